@@ -1,0 +1,1 @@
+"""Files and MQTT messages to batches. No engineering."""

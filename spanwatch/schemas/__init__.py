@@ -1,0 +1,1 @@
+"""What the other parts hand each other: configuration, batches and the status."""

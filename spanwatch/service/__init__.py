@@ -1,0 +1,1 @@
+"""What `spanwatch run` starts and stops."""

@@ -1,0 +1,1 @@
+"""Traffic, wind field and bridge response, and the demo bridge."""

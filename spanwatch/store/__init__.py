@@ -1,0 +1,1 @@
+"""The archive of samples (embedded or InfluxDB) and the ledger of results."""

@@ -1,0 +1,1 @@
+"""The design checks of the papers, built on fatigue/ and loads/."""
