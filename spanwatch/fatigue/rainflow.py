@@ -5,6 +5,8 @@ residue as half cycles, equals one pass over the whole. Every value here is a ra
 amplitude.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -46,7 +48,7 @@ def count_cycles(values: ArrayLike) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _four_point(series: Floats, ranges: Floats, stack: Floats) -> tuple[int, int]:
+def _four_point(series: Floats, ranges: Floats, stack: Floats) -> tuple[Any, Any]:
     size = len(series)
     if size == 0:
         return 0, 0
@@ -84,4 +86,4 @@ def _four_point(series: Floats, ranges: Floats, stack: Floats) -> tuple[int, int
                 depth -= two
             stack[depth] = point
             depth += one
-    return int(closed), int(depth)
+    return np.int64(closed), np.int64(depth)

@@ -57,7 +57,8 @@ class Suspender(Model):
         conversion: float = getattr(self, key) if key else 1.0
         if sensor.kind == "force":
             conversion = 1 / conversion
-        return abs(sensor.factor) * conversion * self.stress_factor
+        # 115000 × 1e-6 is a hair under 0.115, which would put 30 µε under a cut-off of 3.45 MPa.
+        return float(f"{abs(sensor.factor) * conversion * self.stress_factor:.15g}")
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
