@@ -98,8 +98,6 @@ def _wind_limit(facts: Facts) -> Iterator[Finding]:
 
 
 def _silence(facts: Facts) -> Iterator[Finding]:
-    if not facts.config.service.assess:
-        return
     known = facts.status["sensors"] if facts.status else {}
     for sensor in facts.config.sensors:
         if sensor.id in known and (age_s := known[sensor.id]["age_s"]) is not None:
@@ -140,6 +138,11 @@ def _each_suspender(rule: SuspenderRule) -> Rule:
     return for_all
 
 
+# These need no assessment, so a service that only stores data runs them too.
+INTAKE_RULES: dict[str, Rule] = {
+    "refused": partial(_lost_data, "refused", "Data is being refused"),
+    "dropped": partial(_lost_data, "dropped", "The broker has lost messages"),
+}
 RULES: dict[str, Rule] = {
     "damage": _each_suspender(_damage),
     "beta": _each_suspender(_beta),
@@ -150,9 +153,8 @@ RULES: dict[str, Rule] = {
     "lock_in": _each_suspender(_lock_in),
     "wind_limit": _wind_limit,
     "silence": _silence,
-    "refused": partial(_lost_data, "refused", "Data is being refused"),
-    "dropped": partial(_lost_data, "dropped", "The broker has lost messages"),
     "assessment": _assessment,
+    **INTAKE_RULES,
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from spanwatch.assess.alerts.findings import Facts, Finding, Level
 from spanwatch.assess.alerts.messages import Change, post
-from spanwatch.assess.alerts.rules import RULES
+from spanwatch.assess.alerts.rules import INTAKE_RULES, RULES, Rule
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.status import Alert, Status
 from spanwatch.schemas.times import DAY_NS, SECOND_NS, iso
@@ -43,12 +43,33 @@ def update_alerts(
 ) -> list[Alert]:
     """Runs every rule, puts what changed in the outbox, and gives the alerts that now stand.
 
-    For the holder of the assessor's lock. After a `failure`, `status` is the last good one.
+    It joins the caller's transaction, if there is one. After a `failure`,
+    `status` is the last good one.
     """
+    return _update(RULES, config, ledger, status, failure)
+
+
+def update_intake_alerts(config: Config, ledger: Ledger) -> list[Alert]:
+    """The same for refused and dropped data alone. Other alerts stay as they are."""
+    return _update(INTAKE_RULES, config, ledger, None, None)
+
+
+def active_alerts(ledger: Ledger) -> list[Alert]:
+    """The alerts that stand, the critical ones first."""
+    return _standing(_states(ledger.get(_DOCUMENT) or {}))
+
+
+def _update(
+    rules: dict[str, Rule],
+    config: Config,
+    ledger: Ledger,
+    status: Status | None,
+    failure: str | None,
+) -> list[Alert]:
     with ledger.writing():
         stored = ledger.get(_DOCUMENT) or {}
         facts = _gather(config, status, failure, stored)
-        states, changes = _apply_rules(facts, _states(stored))
+        states, changes = _apply(rules, facts, _states(stored))
         post(config, ledger, changes, facts.now_ns)
         document = {
             "states": [asdict(state) for state in states],
@@ -58,11 +79,6 @@ def update_alerts(
         }
         ledger.put(_DOCUMENT, document)
     return _standing(states)
-
-
-def active_alerts(ledger: Ledger) -> list[Alert]:
-    """The alerts that stand, the critical ones first."""
-    return _standing(_states(ledger.get(_DOCUMENT) or {}))
 
 
 def _states(stored: dict[str, Any]) -> list[_State]:
@@ -83,21 +99,23 @@ def _gather(
         troubles,
         now_ns,
         checked_ns=stored.get("checked_ns", now_ns),
-        assessed_ns=stored.get("assessed_ns", now_ns) if failure else now_ns,
+        assessed_ns=stored.get("assessed_ns", now_ns) if failure or not status else now_ns,
         configured_ns={s.id: configured_ns.get(s.id, now_ns) for s in config.sensors},
     )
 
 
-def _apply_rules(facts: Facts, before: list[_State]) -> tuple[list[_State], list[Change]]:
+def _apply(
+    rules: dict[str, Rule], facts: Facts, before: list[_State]
+) -> tuple[list[_State], list[Change]]:
     unseen = {(state.rule, state.subject): state for state in before}
     pairs = []
-    for rule, find in RULES.items():
+    for rule, find in rules.items():
         for finding in find(facts):
             old = unseen.pop((rule, finding.subject), None) or _State(rule, finding.subject)
             pairs.append((old, _next(old, finding, facts.now_ns)))
     for old in unseen.values():
         gone = _State(old.rule, old.subject, message=f"{old.subject} is no longer watched.")
-        pairs.append((old, old if facts.failure else gone))
+        pairs.append((old, gone if facts.status and not facts.failure else old))
     states = [new for _, new in pairs if new.level or facts.now_ns - new.eased_ns < _RETURN_NS]
     changes = [
         Change(new.rule, new.subject, Level(new.level), new.level < old.level, new.message)
