@@ -18,6 +18,9 @@ from spanwatch.studies.keys import (
     require_one_of,
 )
 
+FITTED_K_PER_M = 175.0
+FITTED_DIAMETER_M = 0.11
+
 _LONGEST_STEP_S = 0.01
 _STEPS_PER_CYCLE = 12
 _MAX_STEPS = 1 << 24  # about 1 GB of working memory
@@ -52,6 +55,8 @@ class Case(Model):
     """The vibration that each run starts with."""
     lock_in_averaging_s: Annotated[float, Field(ge=0, le=1e6)] = 20.0
     """The wind that decides lock-in is the mean over this time; 0 is the instant speed."""
+    lift_k_per_m: Annotated[float, Field(gt=0, le=10_000)] = FITTED_K_PER_M
+    """The factor K of the lift model, which was fitted to rods of one diameter."""
     sectors: Annotated[tuple[Sector, ...], AfterValidator(not_empty)] | None = None
     wind_sensor: Name | None = None
     """An anemometer of bridge.toml, in place of `sectors`."""

@@ -9,7 +9,7 @@ from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.times import SECOND_NS, YEAR_NS
 from spanwatch.studies.context import Context
 from spanwatch.studies.result import Bars, Figure, Line, Result, Table
-from spanwatch.studies.vortex.case import Case
+from spanwatch.studies.vortex.case import FITTED_DIAMETER_M, FITTED_K_PER_M, Case
 from spanwatch.studies.vortex.response import Response, responses
 from spanwatch.studies.vortex.year import rose_of
 
@@ -108,6 +108,13 @@ def _speed_warnings(case: Case, found: Sequence[Response]) -> list[str]:
 
 def _model_warnings(case: Case, found: Sequence[Response]) -> list[str]:
     warnings = []
+    size = case.diameter_m / FITTED_DIAMETER_M
+    if not 0.8 <= size <= 1.25 and "lift_k_per_m" not in case.model_fields_set:
+        warnings.append(
+            f"The lift model was fitted to rods of {FITTED_DIAMETER_M} m, and gives a thinner rod "
+            "too little lift and a thicker one too much. To keep the fitted lift coefficient, "
+            f"set lift_k_per_m = {FITTED_K_PER_M / size:.0f}."
+        )
     disturbed_mm = _DISTURBED_DIAMETERS * case.diameter_m * 1e3
     if case.start_amplitude_mm < disturbed_mm and max(r.lock_in_share for r in found) < 0.5:
         warnings.append(

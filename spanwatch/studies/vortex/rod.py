@@ -13,7 +13,6 @@ from spanwatch.studies.vortex.case import Case
 from spanwatch.studies.vortex.gusts import trailing_mean
 
 # The paper's fit to its full-scale measurements, with the lift in proportion to the speed cubed.
-_K_PER_M = 175.0
 _LOCK_IN_REDUCTION = 4.0
 _LIFT_COEFFICIENT = 0.5
 _CORRELATION_DIAMETERS = 6.0
@@ -36,7 +35,7 @@ def simulate_rod(case: Case, wind_ms: Floats, step_s: float) -> Motion:
     damping = case.log_decrement / (2 * math.pi)
     bandwidth = math.sqrt(math.log(4)) * case.turbulence_intensity
     area_m2 = _CORRELATION_DIAMETERS * case.diameter_m**2
-    lift = AIR_DENSITY / 2 * _K_PER_M * _LIFT_COEFFICIENT * area_m2
+    lift = AIR_DENSITY / 2 * case.lift_k_per_m * _LIFT_COEFFICIENT * area_m2
     deciding_ms = trailing_mean(wind_ms, round(case.lock_in_averaging_s / step_s))
     deflection_mm = np.empty(len(wind_ms))
     squares, locked = _step_through(
