@@ -1,6 +1,7 @@
 """The `spanwatch` command: finds the commands, and turns errors into messages and exit codes."""
 
 import importlib
+import logging
 import os
 import pkgutil
 import sys
@@ -10,7 +11,7 @@ import typer
 
 from spanwatch import __version__
 from spanwatch.cli import commands
-from spanwatch.cli.output import complain
+from spanwatch.cli.output import complain, warn
 from spanwatch.schemas.errors import SpanwatchError
 
 _FIRST = ("demo", "count", "init", "check", "ingest", "assess", "status", "report", "run")
@@ -43,7 +44,13 @@ def build(only: str | None = None) -> typer.Typer:
     return app
 
 
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
 def main() -> None:
+    logging.lastResort = _Warnings(logging.WARNING)  # `run` sets up logs of its own
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="spanwatch")
     except SpanwatchError as error:

@@ -12,14 +12,17 @@ from spanwatch.schemas.load_status import TrafficStatus, WindStatus
 State = Literal["critical", "warning", "unknown", "ok"]
 # A suspender warns when its index will fall below the target within this time.
 WARNING_HORIZON_YEARS = 5
+# Figures from less observed time than this are provisional.
+PROVISIONAL_DAYS = 7
 
 CAVEATS = {
-    "no_data": "There are no valid samples, so nothing is known about this suspender.",
+    "no_data": "No time has valid samples, so this suspender's state is not known.",
     "undersampled": "The sensor is sampled too slowly to catch the peak of each vehicle.",
     "earlier_service_not_counted": "Service before the first sample is not counted: "
     "set opened, installed or prior_damage.",
     "vibration_only": "The signal is high-pass filtered, so slow load cycles are not counted.",
     "clipped": "Peaks were clipped or out of range, so the damage is a lower bound.",
+    "no_variation": "The signal has never changed, so the gauge may be dead.",
     "despiked": "Spikes were taken out of the count. If they were real, the damage is higher.",
     "stuck": "The gauge was stuck for a time. That time is estimated, not measured.",
     "uncompensated": "Samples with no temperature or dummy reading near them were left out.",

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from spanwatch.schemas.model import Model, NotNegative, Positive, RelativePath
 from spanwatch.schemas.resistance import CurveSpec, Uncertainty
@@ -59,6 +59,14 @@ class Suspender(Model):
             conversion = 1 / conversion
         # 115000 × 1e-6 is a hair under 0.115, which would put 30 µε under a cut-off of 3.45 MPa.
         return float(f"{abs(sensor.factor) * conversion * self.stress_factor:.15g}")
+
+    @field_validator("modulus_mpa")
+    @classmethod
+    def _modulus_is_in_mpa(cls, modulus: float | None) -> float | None:
+        # A modulus in GPa would make the damage a thousand million times too small.
+        if modulus is not None and not 1e3 <= modulus <= 1e7:
+            raise ValueError(f"{modulus:g} cannot be in MPa: steel is about 200000")
+        return modulus
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -156,7 +156,7 @@ class Connection:
                 return reply
             except (ApiException, HTTPError, OSError) as error:
                 status = getattr(error, "status", 0) or 0
-                if wait_s is None or 0 < status < 500 and status != 429:
+                if wait_s is None or (0 < status < 500 and status != 429):
                     raise self._readable(error, status) from None
                 asked = str((getattr(error, "headers", None) or {}).get("Retry-After", ""))
                 time.sleep(min(int(asked), _LONGEST_WAIT_S) if asked.isdecimal() else wait_s)

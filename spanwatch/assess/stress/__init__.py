@@ -1,0 +1,1 @@
+"""From stress samples to ten-minute windows, days and a lifetime."""

@@ -1,0 +1,122 @@
+"""A job summarises one sensor's windows in one span. It needs the archive, and not the ledger."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spanwatch.assess.stress.cleaning import clean
+from spanwatch.assess.stress.drift import Drift
+from spanwatch.assess.stress.rules import Rules
+from spanwatch.assess.stress.window import Window, summarise
+from spanwatch.schemas.arrays import Ints
+from spanwatch.schemas.batches import Samples
+from spanwatch.schemas.times import WINDOW_NS
+from spanwatch.store.archive import Archive, Span
+from spanwatch.store.blocks import decode_block, encode_block
+from spanwatch.store.signals import between, combined
+
+# What the ledger knows of a window's stamps: the first, the last and how many.
+Stamps = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Recent:
+    """A copy of every sample in a span, as a block. It saves reading the open window back."""
+
+    span: Span
+    block: bytes
+
+
+@dataclass(frozen=True)
+class Job:
+    rules: Rules
+    span: Span
+    """Whole windows."""
+    known: Mapping[int, Stamps]
+    drift: Drift | None = None
+    recent: Recent | None = None
+    wants_recent: bool = False
+
+
+@dataclass
+class Outcome:
+    windows: list[Window] = field(default_factory=list)
+    set_aside: dict[int, int] = field(default_factory=dict)
+    """By window: the samples now in one that has lost those which the ledger counted."""
+    recent: Recent | None = None
+
+
+def run_job(job: Job, archive: Archive) -> Outcome:
+    reach_ns, outcome = job.rules.reach_ns, Outcome()
+    needed = (job.span[0] - reach_ns, job.span[1] + reach_ns)
+    latest: dict[int, Samples] = {}
+    for number, around in windows_in(_read(job, archive, needed), job.span, reach_ns):
+        latest = dict([*latest.items(), (number, around)][-2:])
+        cleaned = clean(around, number, job.rules, job.drift)
+        if is_whole(cleaned.time_ns, job.known.get(number)):
+            outcome.windows.append(summarise(cleaned, number, job.rules))
+        else:
+            outcome.set_aside[number] = len(cleaned.time_ns)
+    if job.wants_recent and latest:
+        outcome.recent = _recent(latest, reach_ns)
+    return outcome
+
+
+def is_whole(time_ns: Ints, known: Stamps | None) -> bool:
+    """Whether a window's stamps still include those that were counted. Stamps never just go."""
+    if known is None:
+        return True
+    first, last = np.searchsorted(time_ns, np.array(known[:2]))
+    present = last < len(time_ns) and (time_ns[first], time_ns[last]) == known[:2]
+    return bool(present and last - first + 1 >= known[2])
+
+
+def windows_in(
+    pieces: Iterable[Samples], span: Span, reach_ns: int
+) -> Iterator[tuple[int, Samples]]:
+    """Each window of a span that holds a stamp, with its samples and those within reach of it."""
+    source, start = iter(pieces), span[0]
+    held = next(source, None)
+    exhausted = False
+    while held is not None:
+        at = int(np.searchsorted(held.time_ns, start))
+        number = int(held.time_ns[at]) // WINDOW_NS if at < len(held.time_ns) else None
+        start = start if number is None else number * WINDOW_NS
+        end = start + WINDOW_NS + reach_ns
+        if start >= span[1] or (number is None and exhausted):
+            return
+        if number is not None and (exhausted or held.time_ns[-1] >= end):
+            yield number, between(held, start - reach_ns, end)
+            start += WINDOW_NS
+            continue
+        parts = [between(held, start - reach_ns, end)]
+        for piece in source:
+            parts.append(piece)
+            if piece.time_ns[-1] >= end:
+                break
+        else:
+            exhausted = True
+        held = combined(parts)
+
+
+def _read(job: Job, archive: Archive, needed: Span) -> Iterator[Samples]:
+    sensor, (start, end) = job.rules.sensor.id, needed
+    if job.recent and job.recent.span[0] <= start < job.recent.span[1]:
+        until = min(job.recent.span[1], end)
+        copied = between(Samples(sensor, *decode_block(job.recent.block)), start, until)
+        if len(copied.time_ns):
+            yield copied
+        start = until
+    yield from archive.samples(sensor, (start, end))
+
+
+def _recent(latest: dict[int, Samples], reach_ns: int) -> Recent:
+    """What the next job will need again if samples go on arriving in order."""
+    signal, number = combined(list(latest.values())), max(latest)
+    last_ns = int(signal.time_ns[-1])
+    if number - 1 in latest and last_ns - reach_ns < number * WINDOW_NS:
+        number -= 1
+    span = (number * WINDOW_NS - reach_ns, last_ns + 1)
+    signal = between(signal, *span)
+    return Recent(span, encode_block(signal.time_ns, signal.values))
