@@ -40,7 +40,7 @@ def fit_weight(sample: Sample) -> WeightFit:
     weibull = fit_weibull(sample)
     laws = [
         WeightLaw.single("normal", *sample.moments(sample.values)),
-        WeightLaw((_bell("lognormal", *sample.moments(np.log(sample.values)), 1.0),)),
+        _lognormal(sample),
         WeightLaw.single("weibull", weibull.mean, weibull.mean * weibull.variation),
         _gamma(sample),
     ]
@@ -58,12 +58,10 @@ def _bic(law: WeightLaw, sample: Sample) -> float:
     return parameters * math.log(sample.size) - 2 * likelihood
 
 
-def _bell(family: _Bell, centre: float, spread: float, share: float) -> Component:
-    """From the mean and the standard deviation of the weight, or of its logarithm."""
-    if family == "normal":
-        return Component(family, centre, spread, share)
+def _lognormal(sample: Sample) -> WeightLaw:
+    centre, spread = sample.moments(np.log(sample.values))
     mean = math.exp(centre + spread**2 / 2)
-    return Component(family, mean, mean * math.sqrt(math.expm1(spread**2)), share)
+    return WeightLaw.single("lognormal", mean, mean * math.sqrt(math.expm1(spread**2)))
 
 
 def _gamma(sample: Sample) -> WeightLaw:
@@ -92,7 +90,7 @@ def _mixture(family: _Bell, sample: Sample, to_beat: float) -> WeightLaw | None:
             return None
         law, heavy = found
         gain = score - (score := _bic(law, sample))
-        if gain < 0.01 or score - _MOST_ROUNDS * gain > to_beat:
+        if abs(gain) < 0.01 or score - _MOST_ROUNDS * abs(gain) > to_beat:
             break
     return law if _has_two_peaks(law) else None
 
@@ -111,9 +109,15 @@ def _round(family: _Bell, sample: Sample, heavy: Floats) -> tuple[WeightLaw, Flo
         spreads = np.maximum(np.sqrt((weights * squares).sum(axis=1) / sizes), narrowest)
         logs = np.log(sizes / spreads)[:, None] - squares / (2 * spreads[:, None] ** 2)
         heavy = (1 + np.tanh((logs[1] - logs[0]) / 2)) / 2
-    peaks = zip(centres.tolist(), spreads.tolist(), (sizes / sample.size).tolist(), strict=True)
-    parts = sorted((_bell(family, *peak) for peak in peaks), key=lambda part: part.mean_kn)
-    return WeightLaw(tuple(parts)), heavy
+    peaks = [_peak(family, sample, part) for part in weights]
+    return WeightLaw(tuple(sorted(peaks, key=lambda peak: peak.mean_kn))), heavy
+
+
+def _peak(family: _Bell, sample: Sample, weights: Floats) -> Component:
+    """By moments, so that the mixture keeps the spread of the data: heavy lorries do the damage."""
+    part = Sample(sample.values, weights)
+    mean, sd = part.moments(part.values)
+    return Component(family, mean, max(sd, _NARROWEST_PEAK * mean), part.size / sample.size)
 
 
 def _has_two_peaks(law: WeightLaw) -> bool:

@@ -36,8 +36,8 @@ class Component:
             logs: Floats = (shape - 1) * np.log(weight_kn / scale) - weight_kn / scale
             return logs - math.lgamma(shape) - math.log(scale)
         spread = self.sd_kn if self.distribution == "normal" else self._logs[1] * weight_kn
-        logs = -(self._standard(weight_kn) ** 2) / 2 - np.log(spread * math.sqrt(2 * math.pi))
-        return logs
+        scaled = np.log(spread * math.sqrt(2 * math.pi))
+        return np.asarray(-(self._standard(weight_kn) ** 2) / 2 - scaled)
 
     def cdf(self, weight_kn: Floats) -> Floats:
         from scipy.special import gammainc, ndtr

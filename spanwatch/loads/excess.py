@@ -1,0 +1,93 @@
+"""The cycles that one spectrum has beyond another: those of the wind, beyond those of traffic."""
+
+import numpy as np
+
+from spanwatch.fatigue.curves import power
+from spanwatch.fatigue.spectrum import Spectrum
+from spanwatch.fatigue.tally import log_bin, log_bin_edge
+from spanwatch.loads.response import Response
+from spanwatch.schemas.arrays import Floats
+
+# A difference counts when it is above both this share and this many standard errors.
+LEAST_EXCESS = 0.1
+_STANDARD_ERRORS = 3.0
+_BITS = 3  # 8 bins in every doubling
+_SLACK_BINS = 3  # ranges that differ by up to 30 % may be the same vehicles
+_MOST_EXTRA_TRAFFIC = 3.0
+
+
+def beyond(spectrum: Spectrum, other: Spectrum, m: float) -> Spectrum:
+    """The part of a spectrum that is left in each bin of range when the other's is taken away."""
+    spectrum, other = spectrum.above(0), other.above(0)
+    if not len(spectrum.cycles) or not len(other.cycles):
+        return spectrum
+    bins, other_bins = (log_bin(each.range_mpa, _BITS) for each in (spectrum, other))
+    lowest = min(bins.min(), other_bins.min())
+    own = np.bincount(bins - lowest, _moments(spectrum, m))
+    taken = np.bincount(other_bins - lowest, _moments(other, m), len(own))[: len(own)]
+    left = np.divide(own - taken, own, out=np.zeros(len(own)), where=own > taken)
+    return Spectrum(spectrum.range_mpa, spectrum.cycles * left[bins - lowest])
+
+
+def with_moment(spectrum: Spectrum, moment: float, m: float) -> Spectrum:
+    """The same ranges, as often as it takes to have this sum of n·S^m."""
+    present = spectrum.moment(m)
+    return spectrum.times(moment / present) if present > 0 else Spectrum.empty()
+
+
+def wind_cycles(windy: Response, calm: Response, speed_ratio: float, m: float) -> Spectrum:
+    """The cycles in a second of `windy` that are due to its wind, as far as they stand out.
+
+    `speed_ratio` is the speed of `calm` over that of `windy`. The two are compared up to each
+    range in turn, so that small cycles of wind are found beneath the scatter of large ones.
+    """
+    high, low = (each.rate.spectrum.above(0) for each in (windy, calm))
+    if not len(high.cycles):
+        return high
+    volume = _extra_traffic(high, low, m)
+    low = low.times(volume)
+    bins = np.unique(log_bin(high.range_mpa, _BITS))
+    ceilings = log_bin_edge(bins + 1, _BITS)
+    own, own_squares = _sums_below(high, ceilings, m)
+    base, base_squares = _sums_below(low, log_bin_edge(bins + 1 + _SLACK_BINS, _BITS), m)
+    scatter = np.sqrt(own_squares / windy.seconds + base_squares * volume / calm.seconds)
+    excess = own - base
+    excess[excess <= np.maximum(_STANDARD_ERRORS * scatter, LEAST_EXCESS * base)] = 0
+    best = int(excess.argmax())
+    if excess[best] == 0:
+        return Spectrum.empty()
+    # The calmer time has wind of its own, which the difference has taken away too.
+    kept = max(1 - volume * speed_ratio ** (2 * m), excess[best] / own[best])
+    below = Spectrum(high.range_mpa, high.cycles * (high.range_mpa < ceilings[best]))
+    return with_moment(beyond(below, low, m), excess[best] / kept, m)
+
+
+def _extra_traffic(high: Spectrum, low: Spectrum, m: float) -> float:
+    """How many times as often `high` has all the ranges that do the damage of `low`.
+
+    Wind is often stronger by day, as traffic is. More of the same ranges is more vehicles.
+    """
+    moment = low.moment(m)
+    if moment == 0:
+        return 1.0
+    typical_mpa = low.moment(m + 1) / moment
+    ratios = [
+        high.cycles[high.range_mpa >= floor].sum() / low.cycles[low.range_mpa >= floor].sum()
+        for floor in (0.5 * typical_mpa, 0.7 * typical_mpa, 0.9 * typical_mpa)
+    ]
+    return float(min(max(min(ratios), 1.0), _MOST_EXTRA_TRAFFIC))
+
+
+def _sums_below(spectrum: Spectrum, ceilings: Floats, m: float) -> tuple[Floats, Floats]:
+    """The sums of n·S^m, and of n·S^2m for its variance, over the ranges below each ceiling."""
+    first = np.searchsorted(ceilings, spectrum.range_mpa, side="right")
+    moments = _moments(spectrum, m)
+    sums, squares = (
+        np.cumsum(np.bincount(first, terms, len(ceilings) + 1), dtype=np.float64)[:-1]
+        for terms in (moments, moments * power(spectrum.range_mpa, m))
+    )
+    return sums, squares
+
+
+def _moments(spectrum: Spectrum, m: float) -> Floats:
+    return spectrum.cycles * power(spectrum.range_mpa, m)
