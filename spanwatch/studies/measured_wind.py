@@ -12,7 +12,7 @@ from spanwatch.studies.context import Context
 
 
 @dataclass(frozen=True)
-class Climate:
+class WeibullClimate:
     """The law of the mean wind speed, and where it comes from."""
 
     weibull: Weibull
@@ -45,10 +45,10 @@ class MeasuredWind:
         fitted_at_m = self.site.deck_height_m or self.height_m
         return float((height_m / fitted_at_m) ** self.site.wind_exponent)
 
-    def climate(self, speed_factor: float = 1.0) -> Climate:
+    def climate(self, speed_factor: float = 1.0) -> WeibullClimate:
         """The law of all directions together, with every speed multiplied by a factor."""
         weibull = weibull_of(self.overall_fit(), speed_factor)
-        return Climate(weibull, self.fits["calm_share"] or 0.0, (self.note,), self.warnings)
+        return WeibullClimate(weibull, self.fits["calm_share"] or 0.0, (self.note,), self.warnings)
 
     def overall_fit(self) -> WeibullStatus:
         if (fit := self.fits["weibull"]) is None:

@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import dblquad, quad
 
 from spanwatch.loads.weibull import Weibull
-from spanwatch.studies.measured_wind import Climate
+from spanwatch.studies.measured_wind import WeibullClimate
 from spanwatch.studies.movable_bridge import Case
 from spanwatch.studies.movable_bridge.climates import Terrain
 from spanwatch.studies.movable_bridge.damage import Leaf, gust_cycles
@@ -62,7 +62,7 @@ def test_the_papers_case_gives_the_reference_cells(shared):
 def test_the_worked_cell_of_section_6_1(shared):
     case, terrain = Case(**paper_case(shared, KIND)), Terrain(0.2, 4)
     edges = case.speed_edges_ms, case.range_edges_pa
-    matrix = markov_matrix(Climate(Weibull(1.85, 5.5)), terrain.turbulence(10), *edges)
+    matrix = markov_matrix(WeibullClimate(Weibull(1.85, 5.5)), terrain.turbulence(10), *edges)
     cycles = gust_cycles(Leaf(case, terrain, matrix, 1), 90, case.open_s)
     range_mpa, mean_mpa, count = cycles.range_mpa[7, 0], cycles.mean_mpa[8], cycles.count[7, 8]
     assert (range_mpa, mean_mpa, count) == pytest.approx((168, 43, 10), abs=0.6)
@@ -83,15 +83,17 @@ def test_a_cell_of_any_climate_is_the_double_integral(k, c, roughness):
         weibull = k / c * (speed / c) ** (k - 1) * math.exp(-((speed / c) ** k))
         return weibull * peak / sd**2 * math.exp(-(peak**2) / (2 * sd**2))
 
-    matrix = markov_matrix(Climate(Weibull(k, c)), turbulence, [0, 5, 11, 1e5], [0, 40, 150, 1e12])
+    matrix = markov_matrix(
+        WeibullClimate(Weibull(k, c)), turbulence, [0, 5, 11, 1e5], [0, 40, 150, 1e12]
+    )
     assert matrix.shares[1, 1] == pytest.approx(dblquad(density, 5, 11, 20, 75)[0], rel=1e-6)
     assert matrix.shares.sum() == pytest.approx(1)
 
 
 def test_calms_stand_in_the_first_cell():
     edges = [0, 1, 100], [0, 10, 1e6]
-    plain = markov_matrix(Climate(Weibull(2, 6)), 0.2, *edges).shares
-    calm = markov_matrix(Climate(Weibull(2, 6), calm_share=0.25), 0.2, *edges).shares
+    plain = markov_matrix(WeibullClimate(Weibull(2, 6)), 0.2, *edges).shares
+    calm = markov_matrix(WeibullClimate(Weibull(2, 6), calm_share=0.25), 0.2, *edges).shares
     assert calm == pytest.approx(0.75 * plain + [[0.25, 0], [0, 0]])
 
 

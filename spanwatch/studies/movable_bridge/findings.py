@@ -10,7 +10,7 @@ from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.errors import UsageError
 from spanwatch.schemas.times import DAYS_PER_YEAR
 from spanwatch.studies.context import Context
-from spanwatch.studies.measured_wind import Climate, measured_wind
+from spanwatch.studies.measured_wind import WeibullClimate, measured_wind
 from spanwatch.studies.movable_bridge.case import Case
 from spanwatch.studies.movable_bridge.climates import REFERENCE_HEIGHT_M, Terrain
 from spanwatch.studies.movable_bridge.damage import Damage, Leaf, lifetime_damage
@@ -63,9 +63,9 @@ def study(case: Case, context: Context) -> Result:
     )
 
 
-def _climate(case: Case, terrain: Terrain, context: Context) -> Climate:
+def _climate(case: Case, terrain: Terrain, context: Context) -> WeibullClimate:
     if case.weibull_k and case.weibull_c_ms:
-        return Climate(Weibull(case.weibull_k, case.weibull_c_ms))
+        return WeibullClimate(Weibull(case.weibull_k, case.weibull_c_ms))
     wind = measured_wind(str(case.wind_sensor), context)
     # Back to what the anemometer read, and from there to 10 m by this study's own profile.
     return wind.climate(wind.factor_to(wind.height_m) / terrain.speed_factor(wind.height_m))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spanwatch.schemas.arrays import Floats
 from spanwatch.studies.air import AIR_DENSITY
-from spanwatch.studies.measured_wind import Climate
+from spanwatch.studies.measured_wind import WeibullClimate
 from spanwatch.studies.quadrature import gauss_points
 
 # Values of (U/c)^k that cut the Weibull law into panels, each narrow enough for any gust bin.
@@ -27,7 +27,7 @@ class Matrix:
 
 
 def markov_matrix(
-    climate: Climate, turbulence: float, speed_edges_ms: ArrayLike, range_edges_pa: ArrayLike
+    climate: WeibullClimate, turbulence: float, speed_edges_ms: ArrayLike, range_edges_pa: ArrayLike
 ) -> Matrix:
     """At 10 m. Given the mean speed, the peaks of the pressure follow Rayleigh's law."""
     speeds = np.asarray(speed_edges_ms, dtype=np.float64)
@@ -45,7 +45,9 @@ def markov_matrix(
     return Matrix(speeds, ranges, shares)
 
 
-def given_open(climate: Climate, turbulence: float, matrix: Matrix, max_speed_ms: float) -> Matrix:
+def given_open(
+    climate: WeibullClimate, turbulence: float, matrix: Matrix, max_speed_ms: float
+) -> Matrix:
     """The matrix while the bridge may open, scaled to add up to 1 (the paper's factor C_p).
 
     The bins are cut at the limit, and added to where they end too soon, so no cycle is lost.

@@ -9,7 +9,7 @@ from spanwatch.fatigue.curves import Curve
 from spanwatch.loads.weibull import Weibull
 from spanwatch.schemas.errors import UsageError
 from spanwatch.studies.context import Context
-from spanwatch.studies.measured_wind import Climate, measured_wind
+from spanwatch.studies.measured_wind import WeibullClimate, measured_wind
 from spanwatch.studies.result import Figure, Line, Result, Table
 from spanwatch.studies.wind_cycles import spectra
 from spanwatch.studies.wind_cycles.case import Case
@@ -57,14 +57,14 @@ def study(case: Case, context: Context) -> Result:
     )
 
 
-def _climate(case: Case, context: Context) -> Climate:
+def _climate(case: Case, context: Context) -> WeibullClimate:
     if case.weibull_k and case.weibull_c_ms:
-        return Climate(Weibull(case.weibull_k, case.weibull_c_ms))
+        return WeibullClimate(Weibull(case.weibull_k, case.weibull_c_ms))
     # Only the shape enters the count, and that is the same at every height.
     return measured_wind(str(case.wind_sensor), context).climate()
 
 
-def _response(case: Case, climate: Climate) -> WindResponse:
+def _response(case: Case, climate: WeibullClimate) -> WindResponse:
     windy_years = case.years * (1 - climate.calm_share)
     exponents = case.rate_exponent, case.stress_exponent
     response = WindResponse(climate.weibull.k, windy_years, case.cycling_rate_hz, *exponents)
