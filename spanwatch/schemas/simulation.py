@@ -128,6 +128,14 @@ class Turbulence(Model):
     """C in the coherence exp(−C·f·Δx / U)."""
     decay_w: NotNegative = 6.5
     air_density_kg_m3: Annotated[float, Field(ge=0.5, le=2)] = 1.25
+    shares: Annotated[tuple[NotNegative, ...], Field(min_length=8, max_length=8)] | None = None
+    """How often the cross-wind is in each of its eight bins. Default: as measured."""
+
+    @model_validator(mode="after")
+    def _some_wind_occurs(self) -> Self:
+        if self.shares and not any(self.shares):
+            raise ValueError("shares cannot all be 0")
+        return self
 
 
 class Simulation(Model):

@@ -22,7 +22,8 @@ class Aerodynamics:
     def _per_speed(self) -> Floats:
         """What turns each component's coefficient into a load per metre and per m/s."""
         width_m = self.deck.width_m
-        return 0.5 * self.air_density_kg_m3 * self.mean_ms * width_m * np.array([-1, width_m, 1])
+        arms: Floats = np.array([-1, width_m, 1])  # lift is up, and the vertical component down
+        return 0.5 * self.air_density_kg_m3 * self.mean_ms * width_m * arms
 
     @property
     def _static(self) -> Floats:

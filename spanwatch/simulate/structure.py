@@ -4,6 +4,7 @@ Loads and motions have three components: vertical (down), twist (which lowers th
 and lateral (downwind). Units are N, m, kg and s, and stresses are in MPa.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -56,6 +57,13 @@ class Structure:
     def stiffness(self) -> Floats:
         """ω² of each mode."""
         return (2 * np.pi * self.frequency_hz) ** 2
+
+    def only(self, suspenders: Iterable[str]) -> "Structure":
+        """With these suspenders alone."""
+        names = tuple(suspenders)
+        columns = [self.suspenders.index(name) for name in names]
+        influence, stress = self.influence.take(columns, axis=2), self.modal_stress[:, columns]
+        return replace(self, suspenders=names, influence=influence, modal_stress=stress)
 
     def up_to(self, frequency_hz: float) -> "Structure":
         """Without the faster modes, whose static part stays in the influence lines."""

@@ -1,18 +1,19 @@
 """Random traffic: who comes, in which lane, how heavy and when (Wu et al. 2019, 3.2)."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from spanwatch.schemas.arrays import Floats, Ints, Mask
+from spanwatch.loads.weights import WeightLaw
+from spanwatch.schemas.arrays import Floats, Ints
 from spanwatch.schemas.errors import SpanwatchError
 from spanwatch.simulate.automaton import CELL_M, drive
 from spanwatch.simulate.moving_loads import Tracks
 from spanwatch.simulate.vehicles import APPROACH_M, is_lorry
 
 Carriageways = Sequence[Mapping[str, float]]
-_LIGHTEST_KN = 1.0  # a normal law reaches below zero
+_LIGHTEST_KN = 1.0  # a normal law reaches down to zero, where there is no mass to spring
 _LONGEST_WAIT_S = 120
 
 
@@ -27,10 +28,11 @@ class Lane:
 @dataclass(frozen=True)
 class Traffic:
     lanes: Mapping[str, Lane]
-    weights: Mapping[str, Callable[[Floats], Floats]]
-    """The quantile function of each class's weight, in kN."""
-    shares: Mapping[str, float]
-    """The share of the time in each state."""
+    weights: Mapping[str, WeightLaw]
+    """By class."""
+    busy_share: float
+    notes: tuple[str, ...] = ()
+    """What was assumed, for want of data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +47,10 @@ class Fleet:
     """In the order of `Traffic.weights`."""
     weight_kn: Floats
 
-    def take(self, rows: Ints | Mask, arrival_s: Floats) -> "Fleet":
+    def take(self, rows: Ints, arrival_s: Floats) -> "Fleet":
         """These vehicles, arriving at other times."""
-        columns = (self.carriageway, self.lane, self.vehicle_class, self.weight_kn)
-        return Fleet(arrival_s, *(column[rows] for column in columns))  # type: ignore[arg-type]
+        place = self.carriageway[rows], self.lane[rows]
+        return Fleet(arrival_s, *place, self.vehicle_class[rows], self.weight_kn[rows])
 
     def in_a_loop(self, start_s: int, period_s: int, seconds: int) -> "Fleet":
         """Those who arrive in one period, again and again from 0 to `seconds`.
@@ -76,9 +78,10 @@ def draw_fleet(
     counts = np.diff(np.floor(due + rng.random()), prepend=0).astype(np.int64)
     vehicle_class, place = np.divmod(np.repeat(np.arange(len(counts)), counts), len(places))
     weight_kn = np.empty(len(place))
-    for number, quantile in enumerate(traffic.weights.values()):
+    for number, law in enumerate(traffic.weights.values()):
         rows = np.flatnonzero(vehicle_class == number)
-        weight_kn[rows] = quantile((rng.permutation(len(rows)) + rng.random(len(rows))) / len(rows))
+        strata = rng.permutation(len(rows)) + rng.random(len(rows))
+        weight_kn[rows] = law.quantile(strata / len(rows))
     way, lane = np.array([each[:2] for each in places])[place].T
     fleet = Fleet(np.empty(0), way, lane, vehicle_class, np.maximum(weight_kn, _LIGHTEST_KN))
     return fleet.take(rng.permutation(len(place)), np.sort(rng.random(len(place))) * duration_s)

@@ -46,7 +46,7 @@ def rough_road(road_class: str, length_m: float, rng: np.random.Generator) -> Fl
     density_m3 = 16e-6 * 4 ** "ABCDE".index(road_class) * (per_m[band] / 0.1) ** -2
     waves = np.zeros(len(per_m), np.complex128)
     waves[band] = np.sqrt(2 * density_m3 * per_m[1]) * np.exp(2j * np.pi * rng.random(band.sum()))
-    return np.fft.irfft(waves) * (points / 2)
+    return np.fft.irfft(waves / 2, norm="forward")
 
 
 def weight_loads(tracks: Tracks, weight_kn: Floats) -> Floats:
