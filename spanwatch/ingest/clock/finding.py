@@ -1,0 +1,143 @@
+"""Which columns of a table hold its time."""
+
+import re
+from collections.abc import Sequence
+from datetime import tzinfo
+
+import numpy as np
+
+from spanwatch.ingest.cells import MERIDIEM, OFFSET, TIME_KINDS
+from spanwatch.ingest.clock.numeric import sample_values, unix_unit
+from spanwatch.ingest.names import is_time_name, plain, require_column, split_unit, time_unit
+from spanwatch.ingest.table import Column, Table
+from spanwatch.schemas.reading import Reading
+from spanwatch.schemas.times import zone
+
+_PART_NAMES = {
+    "Y": "year|yyyy|yy|yr|jahr|年|year rtm",
+    "m": "month|mon?|mm|monat|月",
+    "d": "day|dd|dy|tag|日",
+    "j": "doy|day of year|julian ?day|jday|day rtm",
+    "H": "hours?|hh|hr|stunde|时",
+    "h": "hhmm|hour minute( rtm)?",
+    "M": "minutes?|min|mm|mn|mi|分",
+    "S": "seconds?|secs?|ss|sekunde|秒",
+    "f": "milliseconds?|ms(ec)?|millis",
+}
+# The parts of a time in the order that they are joined. `h` is hours and minutes, such as 930.
+_PART_ORDERS = re.compile("(Ymd|Yj)(h|H(M(Sf?)?)?)?")
+
+
+def time_columns(table: Table, reading: Reading) -> tuple[Column, ...]:
+    """One column, or several that are to be joined; none if the table has no time."""
+    columns = table.columns
+    if named := tuple(require_column(columns, each) for each in reading.time_column):
+        return _completed(named[0], columns) if len(named) == 1 else named
+    if table.time_column:
+        return (table.time_column,)
+    if dated := [column for column in columns if column.kind in ("stamp", "date")]:
+        best = max(dated, key=lambda each: _merit(_completed(each, columns)))
+        return _completed(best, columns)
+    if parts := time_parts(columns):
+        return tuple(parts.values())
+    if clock := next((column for column in columns if column.kind == "clock"), None):
+        return _completed(clock, columns)
+    named = tuple(column for column in columns if is_time(column))
+    if named and (len(columns) > 1 or table.rate_hz is None):
+        return (max(named, key=lambda each: (bool(unix_unit(each)), _rises(each))),)
+    return (columns[0],) if len(columns) > 1 and _looks_like_time(columns[0]) else ()
+
+
+def is_time(column: Column) -> bool:
+    """Whether a column holds a time of any kind, and so is not a signal."""
+    if column.kind in TIME_KINDS:
+        return True
+    bare = split_unit(column.name)[0]
+    if column.unit and not (time_unit(column.unit) or column.unit in ("-", "TS", "UTC", "d")):
+        return False
+    if len(bare) <= 2 and bare.isascii():  # T may be a temperature, and S a stress
+        is_timed = is_time_name(bare) or column.unit == "s"
+        return is_timed and column.kind == "number" and _rises(column)
+    return column.kind != "empty" and (
+        is_time_name(bare) or (column.unit == "s" and _rises(column))
+    )
+
+
+def _merit(columns: Sequence[Column]) -> tuple[bool, ...]:
+    rows = list(zip(*(column.sample for column in columns), strict=True))
+    has_clock = len(columns) > 1 or columns[0].kind == "stamp"
+    is_full = sum(bool(row[0]) for row in rows) > 0.9 * len(rows)
+    is_utc = stated_zone(columns[0]) is not None
+    return is_full, has_clock, len(set(rows)) > 1, is_utc, is_time_name(columns[0].name)
+
+
+def _rises(column: Column) -> bool:
+    steps = np.diff(sample_values(column))
+    return not len(steps) or bool((steps >= 0).mean() > 0.9 and steps.any())
+
+
+def _looks_like_time(column: Column) -> bool:
+    """A first column with no name, which rises as only a clock does."""
+    steps = np.diff(sample_values(column))
+    if column.name or column.kind != "number" or not _rises(column):
+        return False
+    if unix_unit(column):
+        return True
+    step = np.median(steps) if len(steps) > 1 else 0
+    return bool(step > 0 and (np.abs(steps - step) <= 0.5 * step).mean() > 0.8)
+
+
+def _completed(column: Column, columns: Sequence[Column]) -> tuple[Column, ...]:
+    """A date with its time of day, and a time of day with its date and its AM or PM."""
+    near = sorted(columns, key=lambda each: (abs(each.number - column.number), -each.number))
+    clock = next((each for each in near if each.kind == "clock"), None)
+    day = next((each for each in near if each.kind == "date" or _is_midnight(each)), None)
+    if column is day and clock is None:
+        hours = time_parts(columns, after_date=True)
+        return (column, *hours.values())
+    if clock is None or column not in (clock, day):
+        return (column,)
+    found = [day, clock] if day else [*time_parts(columns).values(), clock]
+    for each in columns[columns.index(clock) + 1 :]:
+        if not all(re.fullmatch(f"{MERIDIEM}|{OFFSET}", cell) for cell in each.sample[:9]):
+            break
+        if each.kind != "number" or all(re.fullmatch(r"[-+]\d{4}", c) for c in each.sample[:9]):
+            found.append(each)
+    return tuple(found)
+
+
+def _is_midnight(column: Column) -> bool:
+    """A date, as programs write it that have no type for one."""
+    zeros = (re.search(r"[ T]0?0:00(:00(\.0+)?)?$", cell) for cell in column.sample if cell)
+    return column.kind == "stamp" and all(zeros)
+
+
+def time_parts(columns: Sequence[Column], *, after_date: bool = False) -> dict[str, Column]:
+    """The columns named year, month, day, hour and so on, by the letter of their part."""
+    parts: dict[str, Column] = {}
+    for column in columns:
+        name = plain(column.name)
+        for part, names in _PART_NAMES.items():
+            is_taken = part in parts or (part == "m" and (column.name == "mm" and "H" in parts))
+            if not is_taken and re.fullmatch(names, name) and column.kind == "number":
+                parts[part] = column
+                break
+    if "m" in parts and "d" in parts:
+        parts.pop("j", None)
+    letters = "".join(part for part in _PART_NAMES if part in parts)
+    if after_date:
+        letters = "Ymd" + letters.lstrip("Ymdj")
+    whole = _PART_ORDERS.match(letters)
+    return {part: parts[part] for part in whole[0][3 if after_date else 0 :]} if whole else {}
+
+
+def stated_zone(column: Column) -> tzinfo | None:
+    """The zone in a name such as `Time (UTC)` or `Date Time, GMT+01:00`."""
+    found = re.search(
+        r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[-+−]\d\d?(?::?\d\d)?)?",
+        f"{column.name} {column.unit}",
+    )
+    try:
+        return zone(found[0]) if found else None
+    except ValueError:
+        return None

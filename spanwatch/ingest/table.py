@@ -1,0 +1,69 @@
+"""What every kind of file becomes: columns that share their rows, read in blocks."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from functools import cached_property
+
+import pyarrow as pa
+
+from spanwatch.ingest.cells import Kind, usual_kind
+from spanwatch.ingest.problems import Notes
+from spanwatch.schemas.arrays import Ints
+
+BLOCK_CELLS = 1 << 19
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column, and its first cells as text."""
+
+    number: int  # its place in the file, from 1
+    name: str = ""
+    unit: str = ""
+    sample: Sequence[str] = ()
+    aliases: tuple[str, ...] = ()  # other names that it answers to
+    decimal: str = "."  # see cells.decimal_marks
+    codes: tuple[float, ...] = ()  # what the format writes for a missing value
+    numbered: bool = False  # no name identifies it, so its number does
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.number)
+
+    @cached_property
+    def kind(self) -> Kind:
+        return usual_kind(self.sample)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows, by column number. A column has the type that was asked for, or is text."""
+
+    cells: Mapping[int, pa.Array]
+    lines: Ints | range  # where each row stands in the file
+    share: float  # how much of the table has been read with this block
+
+
+Wanted = Mapping[int, pa.DataType]
+# The reader fetches each block in turn, and leaves the parsing to a function that any thread runs.
+Reader = Callable[[Wanted, Notes], Iterator[Callable[[], Block]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file, or one sheet, group or member of it."""
+
+    format: str
+    columns: tuple[Column, ...]
+    read: Reader
+    part: str = ""
+    details: Mapping[str, str] = field(default_factory=dict)  # for --dry-run
+    notes: tuple[str, ...] = ()
+    zone: tzinfo | None = None  # where the format or the file fixes one
+    start_ns: int | None = None  # when relative time is 0, on the file's own clock
+    rate_hz: float | None = None
+    time_column: Column | None = None  # where the format says which it is
+    padded: bool = False  # empty rows follow its last, as other columns of the file are longer
+    # Plain text that can grow: the same table from one byte of the file up to another.
+    between: "Callable[[int, int, int], Reader] | None" = None
