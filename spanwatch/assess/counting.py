@@ -160,5 +160,5 @@ def _remark(channels: Mapping[str, ChannelCount], notes: Notes) -> None:
     for name, channel in channels.items():
         is_known = channel.samples and channel.mpa_per_value
         if is_known and (channel.max_range_mpa is None or channel.max_range_mpa > _BREAKING_MPA):
-            what = f"Channels with a range over {_BREAKING_MPA} MPa, from an error code or a wrong unit"
+            what = f"Channels with a range over {_BREAKING_MPA} MPa (an error code? a wrong unit?)"
             notes.count(what, 1, 0, repr(name))

@@ -51,7 +51,10 @@ def distinct(cells: pa.Array) -> tuple[list[str], Ints]:
 
 
 def numbers(cells: pa.Array, column: Column, lines: Ints | range, notes: Notes) -> Floats:
-    """A column's values, with NaN for each that is missing, infinite or the format's error code."""
+    """A column's values, with NaN for each that is missing, infinite or the format's error code.
+
+    Cells that hold words are noted, but for those whose line is given as 0.
+    """
     if column.decimal == UNSURE_MARK:
         example = next(cell for cell in column.sample if "," in cell or "." in cell)
         raise FileError(
@@ -76,7 +79,9 @@ def _spelled_numbers(cells: pa.Array, column: Column, lines: Ints | range, notes
             pass
     texts, index = distinct(cells)
     parsed = [to_number(text, column.decimal) for text in texts]
-    odd = np.flatnonzero(np.array([value is None for value in parsed])[index])
+    odd = np.flatnonzero(
+        np.array([value is None for value in parsed])[index] & np.greater(lines, 0)
+    )
     if len(odd):
         example = f"{quoted(texts[index[odd[0]]])} in column {quoted(column.label)}"
         what = "Cells that are not numbers, taken as missing"

@@ -101,7 +101,7 @@ def long_channels(
                     channel = _checked(Channel(sensor, role, feed.long.column(key)))
                     channels.setdefault(key, []).append(channel)
     if not channels and len(names) == 1 and feed.channels:  # a wide file that names its one sensor
-        return dict.fromkeys(keys, list(feed.channels))
+        return {key: list(feed.channels) for key in keys}
     if not channels:
         raise no_sensor(list(names.values()), sensors, "rows' sensors")
     return channels

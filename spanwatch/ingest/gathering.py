@@ -105,13 +105,16 @@ class Gatherer:
 
     def _parse(self, parse: Callable[[], Block]) -> tuple[Block, Ints, list[Floats]]:
         block = parse()
+        time_ns = self.timing.time_ns(block)
+        untimed = time_ns == NO_TIME  # such a row gets one note, not one for each cell
+        lines = np.where(untimed, 0, block.lines) if untimed.any() else block.lines
         matrices = []
         for selection in self.selections:
             values = np.empty((len(selection.numbers) + len(selection.texts), len(block.lines)))
             for row, column in zip(values, selection.numbers, strict=False):
-                row[:] = numbers(block.cells[column.number], column, block.lines, self.notes)
+                row[:] = numbers(block.cells[column.number], column, lines, self.notes)
             matrices.append(values)
-        return block, self.timing.time_ns(block), matrices
+        return block, time_ns, matrices
 
     def _timed(self, block: Block, time_ns: Ints, values: list[Floats]) -> slice | Ints:
         """The rows to keep."""

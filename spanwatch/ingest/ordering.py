@@ -21,11 +21,15 @@ _CLOCK_HINT = (
 )
 
 
+def is_newest_first(pieces: Sequence[Piece]) -> bool:
+    return sum(piece.falls for piece in pieces) > 10 * sum(piece.rises for piece in pieces) + 1
+
+
 def forward_in_utc(
     pieces: list[Piece], zone: tzinfo, spool: Spool, after_ns: int | None = None
 ) -> list[Piece]:
     """One table's series, oldest row first. A fixed offset has been taken off already."""
-    if sum(piece.falls for piece in pieces) > 10 * sum(piece.rises for piece in pieces) + 1:
+    if is_newest_first(pieces):
         pieces = spool.put_all(piece.load()[::-1] for piece in reversed(pieces))
     if fixed_offset_ns(zone) is not None:
         return pieces
@@ -113,7 +117,7 @@ class Ordering:
             if not self.duplicates:
                 raise OrderError(
                     f"different values share the time stamp {when}",
-                    f"{_CLOCK_HINT} Otherwise keep one, with --duplicates first or --duplicates last.",
+                    f"{_CLOCK_HINT} Otherwise keep one, with --duplicates first or last.",
                 )
             what = f"Stamps with different values, of which the {self.duplicates} was kept"
             self.notes.count(what, int(clashes.sum()), 0, when)

@@ -56,13 +56,9 @@ class Notes:
     def count(self, what: str, times: int, line: int, example: str) -> None:
         """Adds to the tally of `what`, and keeps the example from the earliest line."""
         with self._lock:
-            before, *first = self._notes.get(what, (0, line, example))
-            earliest = min((line, example), (int(first[0]), str(first[1])))
+            before, first_line, first = self._notes.get(what, (0, line, example))
+            earliest = (line, example) if line < first_line else (first_line, first)
             self._notes[what] = (before + times, *earliest)
-
-    def extend(self, other: "Notes") -> None:
-        for what, (times, line, example) in other._notes.items():
-            self.count(what, times, line, example)
 
     def sentences(self) -> list[str]:
         return [

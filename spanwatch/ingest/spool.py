@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
@@ -88,5 +89,5 @@ class Spool:
 def is_in_order(pieces: Sequence[Piece]) -> bool:
     """Whether every row is later than the one before."""
     return all(piece.rises == piece.rows - 1 for piece in pieces) and all(
-        a.latest_ns < b.earliest_ns for a, b in zip(pieces, pieces[1:], strict=False)
+        a.latest_ns < b.earliest_ns for a, b in pairwise(pieces)
     )

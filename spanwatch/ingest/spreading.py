@@ -21,6 +21,7 @@ class Ticks:
     tick_ns: int
     rows_per_tick: int
     stamps: int
+    ends_in_part: bool  # its last stamp may have more rows to come
 
 
 def run_starts(time_ns: Ints) -> Ints:
@@ -63,17 +64,18 @@ def coarse_ticks(pieces: Sequence[Piece]) -> Ticks | None:
         lengths.append(np.diff(starts, append=len(rows))[::stride])
         differs = differs or (len(starts) < len(rows) and bool(disagree(rows.values, starts).any()))
         in_minutes = in_minutes and not (rows.time_ns[starts] % _MINUTE_NS).any()
-        stamps += len(starts)
+        stamps, last_length = stamps + len(starts), len(rows) - int(starts[-1])
     every_step, every_length = np.concatenate(steps), np.concatenate(lengths)
     inner = every_length[1:-1]  # the first and the last may be cut by the file's ends
     rows_per_tick = _middle(inner) if len(inner) else int(every_length.max())
     tick_ns = _middle(every_step) if len(every_step) else SECOND_NS
     is_dense = rows_per_tick >= 3
-    if is_dense and tick_ns > 1.5 * SECOND_NS:  # short bursts, or stamps cut to minutes
-        if in_minutes and tick_ns == _MINUTE_NS:
-            return Ticks(tick_ns, rows_per_tick, stamps) if differs else None
-        tick_ns = tick_ns if in_minutes else SECOND_NS
-    return Ticks(tick_ns, rows_per_tick, stamps) if differs and tick_ns <= 1.5 * SECOND_NS else None
+    if is_dense and not in_minutes:  # bursts, each shorter than a second
+        tick_ns = min(tick_ns, SECOND_NS)
+    is_cut_to_minutes = is_dense and in_minutes and tick_ns == _MINUTE_NS
+    if not differs or not (tick_ns <= 1.5 * SECOND_NS or is_cut_to_minutes):
+        return None
+    return Ticks(tick_ns, rows_per_tick, stamps, stamps < 3 or last_length < rows_per_tick)
 
 
 def _middle(values: Ints) -> int:

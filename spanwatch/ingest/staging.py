@@ -7,16 +7,17 @@ from spanwatch.ingest.binding import Channel, Feed, feeds_of, long_channels, no_
 from spanwatch.ingest.clock.timing import Timing, timing_of
 from spanwatch.ingest.clock.zones import fixed_offset_ns
 from spanwatch.ingest.gathering import Codes, Gatherer, Key, Selection
-from spanwatch.ingest.ordering import Ordering, forward_in_utc
+from spanwatch.ingest.ordering import Ordering, forward_in_utc, is_newest_first
 from spanwatch.ingest.problems import FileError, NoDataError, Notes, quoted
 from spanwatch.ingest.records import TEXT_ROLES
 from spanwatch.ingest.spool import Piece, Rows, Spool
 from spanwatch.ingest.spreading import Ticks
-from spanwatch.ingest.table import Column, Reader, Table
+from spanwatch.ingest.table import Reader, Table
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.reading import Reading
 from spanwatch.schemas.sensors import Sensor
 from spanwatch.schemas.times import iso, latest_credible_ns
+from spanwatch.store.archive import Span
 
 _UNSET_CLOCK_NS = 10**17  # 1973
 
@@ -29,7 +30,8 @@ class Series:
     labels: Mapping[str, str]  # the lane and the class that all its counts share
     pieces: list[Piece] = field(default_factory=list)
     ticks: Ticks | None = None
-    known_rows: int = 0  # the first so many were stored before
+    fresh: Span | None = None  # the earliest and the latest stamp that were not read before
+    known: Span | None = None  # and of those that were
 
     @property
     def name(self) -> str:
@@ -39,6 +41,12 @@ class Series:
     def is_vehicles(self) -> bool:
         first = self.channels[0]
         return first.sensor.kind == "traffic" and not first.role.startswith("count")
+
+
+def _span(pieces: Sequence[Piece]) -> Span | None:
+    if not pieces:
+        return None
+    return min(piece.earliest_ns for piece in pieces), max(piece.latest_ns for piece in pieces)
 
 
 def spooled(
@@ -78,8 +86,7 @@ class Stage:
             except FileError as error:
                 raise type(error)(f"{table.part}: {error}" if table.part else str(error)) from None
         if not self.read_as:
-            columns: list[Column] = [column for table in unused for column in table.columns]
-            raise no_sensor(columns, self._sensors())
+            raise self.no_sensor(unused)
         for table in unused[:20]:
             if table.part and not table.padded:
                 self.notes.say(f"Skipped {quoted(table.part)}, which holds no sensor's column.")
@@ -91,7 +98,7 @@ class Stage:
         known: Reader | None = None,
         reached_ns: Mapping[str, int] | None = None,
     ) -> bool:
-        """Whether the table feeds any sensor. `known` reads rows before `fresh`, for their order."""
+        """Whether the table feeds any sensor. `known` reads earlier rows, for their order."""
         feeds = feeds_of(table, self._sensors(), self.reading)
         if not feeds:
             return False
@@ -113,9 +120,11 @@ class Stage:
             for key, blank in self._series_of(feed, keys):
                 old, new = (part.get((feed.selection, key), []) for part in (before, after))
                 series = self.series.setdefault(blank.name, blank)
-                series.known_rows += sum(piece.rows for piece in old)
                 after_ns = (reached_ns or {}).get(series.name)
-                series.pieces += forward_in_utc(old + new, timing.zone, self.spool, after_ns)
+                pieces = forward_in_utc(old + new, timing.zone, self.spool, after_ns)
+                series.pieces += pieces
+                pieces = pieces[::-1] if is_newest_first(old + new) else pieces
+                series.known, series.fresh = _span(pieces[: len(old)]), _span(pieces[len(old) :])
         return True
 
     def settle(self) -> None:
@@ -132,6 +141,9 @@ class Stage:
         self._refuse_the_future()
         if min(series.pieces[0].earliest_ns for series in self.series.values()) < _UNSET_CLOCK_NS:
             self.notes.say("It has stamps from before 1973: was the logger's clock set?")
+
+    def no_sensor(self, tables: Sequence[Table]) -> FileError:
+        return no_sensor([column for table in tables for column in table.columns], self._sensors())
 
     def _sensors(self) -> Sequence[Sensor]:
         return [self.config.sensor(name) for name in self.reading.sensors] or self.config.sensors
@@ -165,7 +177,8 @@ class Stage:
                 continue
             refused = sum(int((piece.times() > limit_ns).sum()) for piece in late)
             rows = sum(piece.rows for piece in series.pieces)
-            cause = f"{refused:,} of its {rows:,} rows are stamped in the future, up to {iso(late[-1].latest_ns)}"
+            latest = iso(late[-1].latest_ns)
+            cause = f"{refused:,} of its {rows:,} rows are stamped in the future, up to {latest}"
             if refused > max(1, rows / 100) or refused == rows:
                 raise FileError(f"{cause}. Check the logger's clock, --time-format and --start.")
             self.problem = f"{cause}. The others were stored."

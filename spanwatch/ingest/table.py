@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import cached_property
+from typing import IO
 
 import pyarrow as pa
 
@@ -51,6 +52,15 @@ Reader = Callable[[Wanted, Notes], Iterator[Callable[[], Block]]]
 
 
 @dataclass(frozen=True)
+class Growing:
+    """Plain text, of which any stretch of lines can be read alone."""
+
+    file: IO[bytes]
+    end: int
+    between: Callable[[int, int, int], Reader]  # from a byte, up to a byte, from a line
+
+
+@dataclass(frozen=True)
 class Table:
     """A file, or one sheet, group or member of it."""
 
@@ -65,5 +75,4 @@ class Table:
     rate_hz: float | None = None
     time_column: Column | None = None  # where the format says which it is
     padded: bool = False  # empty rows follow its last, as other columns of the file are longer
-    # Plain text that can grow: the same table from one byte of the file up to another.
-    between: "Callable[[int, int, int], Reader] | None" = None
+    growing: Growing | None = None

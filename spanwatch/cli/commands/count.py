@@ -103,9 +103,7 @@ def _show(result: "FileCount", *, is_default_curve: bool) -> None:
     print_table([*headings, f"Below {threshold_mpa:.1f} MPa"] if threshold_mpa else headings, rows)
     say()
     if is_default_curve:
-        say(
-            f"Curve: {result.curve.name}, for suspender wire (Wu et al. 2019). Give yours with --curve."
-        )
+        say(f"Curve: {result.curve.name} (cable wire, Wu et al. 2019). Give yours with --curve.")
     elif result.curve.a_cov is None:
         say(f"Curve: {result.curve.name} ({result.curve.edition}). Check it against your code.")
     else:

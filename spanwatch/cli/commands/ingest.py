@@ -95,10 +95,9 @@ def _show(result: "FileResult", *, dry_run: bool) -> None:
         names = ", ".join(result.sensors) if len(every) <= 4 else f"{len(every)} sensors"
         missing = sum(stored.missing for stored in every)
         first, last = min(each.first_ns for each in every), max(each.last_ns for each in every)
+        period = f"{iso(first)} to {iso(last)}"
         gaps = f" ({missing:,} missing)" if missing else ""
-        say(
-            f"{result.path}: {result.records:,} records{gaps} of {names}, {iso(first)} to {iso(last)}"
-        )
+        say(f"{result.path}: {result.records:,} records{gaps} of {names}, {period}")
         return
     say(str(result.path), "bold")
     for details in result.read_as:

@@ -107,7 +107,7 @@ def _spelled(part: str, text: str) -> str:
 
 
 def dates_in(table: Table, columns: tuple[Column, ...], time_format: str | None) -> Dates | None:
-    """How to read these columns, judged by their first rows; None if they hold no dates or times."""
+    """How to read these columns, judged by their first rows; None if they hold no times."""
     sample = _joined(columns, [text_array(column.sample) for column in columns])
     texts = [text for text in sample.to_pylist() if text.strip()]
     given = time_format if time_format and "%" in time_format else None

@@ -49,7 +49,7 @@ def _flag(offset_ns: int) -> str:
 
 
 def to_utc(pieces: Sequence[Piece], zone: tzinfo, after_ns: int | None = None) -> Iterator[Rows]:
-    """The rows of one series, in the order of their file. `after_ns` is how far it had got before."""
+    """One series in the order of its file. `after_ns` is how far an earlier read of it got."""
     second_passes = _second_passes(pieces, zone, after_ns)
     place = 0
     for piece in pieces:

@@ -32,7 +32,7 @@ def labview_tables(head: Head, reading: Reading) -> Iterator[Table]:
             else read_head(head.file, (begin, end), head.encoding, line)
         )
         for table in _segment(part, separator, overall, origins, reading):
-            yield replace(table, between=None) if is_repeated else table
+            yield replace(table, growing=None) if is_repeated else table
 
 
 def _segments(head: Head) -> Iterator[tuple[int, int, int]]:
@@ -101,7 +101,7 @@ def _segment(
             time_column=time,
             start_ns=start_ns,
             rate_hz=rate_hz,
-            between=table.between if len(groups) == 1 else None,
+            growing=table.growing if len(groups) == 1 else None,
             padded=len(groups) > 1,
         )
 

@@ -87,7 +87,7 @@ def _catman(head: Head, reading: Reading) -> Iterator[Table]:
             part=f"dt = {step}" if len(groups) > 1 else "",
             start_ns=header_time(start, reading.time_format),
             rate_hz=_rate_hz(step),
-            between=table.between if len(groups) == 1 else None,
+            growing=table.growing if len(groups) == 1 else None,
             padded=len(groups) > 1,
         )
 

@@ -155,7 +155,7 @@ class _Opener:
             except UnicodeError as error:
                 raise FileError(f"is not in {encoding}: {error}.") from None
             for table in self._text(copy, "utf-8", whole_lines=whole_lines):
-                yield replace(table, between=None, details={**table.details, "encoding": encoding})
+                yield replace(table, growing=None, details={**table.details, "encoding": encoding})
 
     def _unpacked(self, open_stream: Callable[[], IO[bytes]], depth: int) -> Iterator[Table]:
         with scratch_file() as copy:
@@ -167,7 +167,7 @@ class _Opener:
             except (RuntimeError, ValueError) as error:  # encrypted, or packed in a rare way
                 raise FileError(f"cannot be unpacked: {error}. Unpack it first.") from None
             for table in self.tables(copy, depth + 1):
-                yield replace(table, between=None)
+                yield replace(table, growing=None)
 
     def _allowed(self, piece: bytes) -> bytes:
         self.allowance_bytes -= len(piece)

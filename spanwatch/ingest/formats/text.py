@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import IO
 
 from spanwatch.ingest import limits
@@ -22,7 +23,7 @@ from spanwatch.ingest.formats.dialect import (
 from spanwatch.ingest.formats.encoding import decode, guess_encoding
 from spanwatch.ingest.formats.layout import Layout, Row, find_layout
 from spanwatch.ingest.problems import NoDataError
-from spanwatch.ingest.table import Reader, Table
+from spanwatch.ingest.table import Growing, Reader, Table
 from spanwatch.schemas.reading import Reading
 
 _HEAD_BYTES = 8 << 20
@@ -57,7 +58,7 @@ def read_head(
         if is_all and offsets[-1] < len(raw):
             offsets.append(len(raw))
         offsets = offsets[: limits.PREAMBLE_LINES + 2 * _ROWS_TO_JUDGE]
-        lines = [raw[a:b].rstrip(b"\r\n") for a, b in zip(offsets, offsets[1:], strict=False)]
+        lines = [raw[a:b].rstrip(b"\r\n") for a, b in pairwise(offsets)]
         sizes = [*map(len, lines), len(raw) - raw.rfind(b"\n") if len(lines) < 9 else 0]
         if max(sizes) > limits.LINE_BYTES:
             raise too_long(first_line + sizes.index(max(sizes)))
@@ -146,7 +147,8 @@ def text_table(name: str, head: Head, separator: str, layout: Layout, reading: R
         else f"line {head.first_line + layout.names_row}",
         "rows": f"from line {line}",
     }
-    return Table(name, columns, between(0, head.end, 0), details=details, between=between)
+    growing = Growing(head.file, head.end, between)
+    return Table(name, columns, between(0, head.end, 0), details=details, growing=growing)
 
 
 def with_rows(layout: Layout, head: Head, separator: str, names: int, units: int) -> Layout:
