@@ -1,6 +1,6 @@
 """Puts a series in time order in bounded memory, with one row for each stamp."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import pairwise
