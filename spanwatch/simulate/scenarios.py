@@ -20,8 +20,8 @@ from spanwatch.simulate.traffic import Traffic, draw_fleet
 STATES = ("free", "busy")
 WINDS_MS = NOMINAL_SPEEDS_MS[1:]
 _MOST_THREADS = 32  # each holds a run's histories in memory
-# Ranges under this share of the largest would be most of a table's rows, and none of its damage.
-_NEGLIGIBLE = 1 / 256
+# The smallest ranges, up to this share of the sum of n·S³, would be most of a table's bytes.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,5 +83,5 @@ def run_scenarios(
 
 
 def _daily(bins: Tally, days: float) -> Spectrum:
-    spectrum = spectrum_of(bins)
-    return spectrum.above(_NEGLIGIBLE * spectrum.range_mpa.max(initial=0)).times(1 / days)
+    cubes = bins.sums[:, 1]
+    return spectrum_of(bins.where(np.cumsum(cubes) > _NEGLIGIBLE * cubes.sum())).times(1 / days)

@@ -8,6 +8,7 @@ import typer
 
 from spanwatch.cli.options import AsJson
 from spanwatch.cli.output import print_json, progress_bar, say
+from spanwatch.simulate.threads import one_thread_for_algebra
 
 _SUSPENDERS_SHOWN = 15
 
@@ -19,6 +20,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Build a simulated bridge, assess it, and write its report."""
+    one_thread_for_algebra()
     from spanwatch.assess.configuration import load_bridge
     from spanwatch.assess.engine import assess
     from spanwatch.cli.status_view import print_status

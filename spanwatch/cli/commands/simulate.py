@@ -8,6 +8,8 @@ import typer
 from spanwatch.cli.options import DEFAULT_CONFIG, AsJson, ConfigPath
 from spanwatch.cli.output import figure, print_json, print_table, progress_bar, say, warn
 from spanwatch.schemas.errors import UsageError
+from spanwatch.simulate.example import example_toml
+from spanwatch.simulate.threads import one_thread_for_algebra
 
 if TYPE_CHECKING:
     from spanwatch.simulate.calibration import Figures
@@ -36,11 +38,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Simulate traffic, bridge and wind, for the suspenders that carry no sensor."""
-    from spanwatch.simulate.example import example_toml
-
     if example:
         say(example_toml().rstrip())
         return
+    one_thread_for_algebra()
     from spanwatch.assess.snapshot import read_status
     from spanwatch.schemas.config import load_config
     from spanwatch.simulate.run import simulate

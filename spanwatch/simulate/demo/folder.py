@@ -2,16 +2,16 @@
 
 import hashlib
 import time
-from itertools import groupby
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from spanwatch.schemas.batches import Samples
+from spanwatch.schemas.batches import Batch, Samples
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.errors import SpanwatchError, UsageError
 from spanwatch.schemas.progress import Progress, no_progress
-from spanwatch.schemas.times import DAY_NS, SECOND_NS
+from spanwatch.schemas.times import DAY_NS, SECOND_NS, WINDOW_NS
 from spanwatch.simulate.demo.layout import FILES, GAUGES, TABLE, bridge_toml, demo_config
 from spanwatch.simulate.demo.sensors import DAYS, HOUR_NS, demo_batches
 from spanwatch.simulate.run import simulate
@@ -20,9 +20,9 @@ from spanwatch.store.opening import open_archive
 CONFIG, LOGGER_FILE, REPORT = "bridge.toml", "logger.csv", "report.html"
 _TRAFFIC = "traffic.toml"
 _MARK = ".spanwatch-demo"  # holds the digest of the bridge.toml that the demo wrote
-_CAMERA_DAYS = 2
+_CAMERA_NS = DAY_NS  # a week at its rate would double the time that the demo takes
 _LOGGER_S = 300
-_HOURS_A_WRITE = 12
+_WRITE_NS = 12 * HOUR_NS
 _TABLE_RUNS = 2
 
 
@@ -40,16 +40,18 @@ def write_demo_config(folder: Path, progress: Progress = no_progress) -> Path:
 
 def record(config: Config, folder: Path, progress: Progress = no_progress) -> None:
     """Stores the last days, but for the last minutes, which are left in a logger's file."""
-    end_ns = (time.time_ns() // (60 * SECOND_NS) * 60 - _LOGGER_S) * SECOND_NS
-    start_ns = (end_ns - DAYS * DAY_NS) // HOUR_NS * HOUR_NS
-    batches = demo_batches(
-        start_ns, (end_ns - start_ns) / SECOND_NS, camera_from_ns=end_ns - _CAMERA_DAYS * DAY_NS
-    )
-    write_ns = _HOURS_A_WRITE * HOUR_NS
-    with open_archive(config) as archive:
-        for number, some in groupby(batches, lambda each: (each.time_ns[0] - start_ns) // write_ns):
-            progress("Recording", number * write_ns, end_ns - start_ns)
-            archive.write(list(some))
+    end_ns = (time.time_ns() - _LOGGER_S * SECOND_NS) // WINDOW_NS * WINDOW_NS
+    start_ns = (end_ns - DAYS * DAY_NS - 1) // HOUR_NS * HOUR_NS
+
+    def recorded(from_ns: int) -> list[Batch]:
+        duration_s = min(_WRITE_NS, end_ns - from_ns) / SECOND_NS
+        return list(demo_batches(from_ns, duration_s, camera_from_ns=end_ns - _CAMERA_NS))
+
+    starts = range(start_ns, end_ns, _WRITE_NS)
+    with open_archive(config) as archive, ThreadPoolExecutor(2) as pool:
+        for done, batches in enumerate(pool.map(recorded, starts), 1):
+            archive.write(batches)
+            progress("Recording", done, len(starts))
     _write_logger_file(folder / LOGGER_FILE, end_ns)
 
 

@@ -17,7 +17,7 @@ GAUGES = {"SG2": "S2", "SG19": "S19", "SG34": "S34", "SG36": "S36"}
 MODULUS_MPA = 115_000
 _THICK = ("S2", "S36", "S69")  # ropes of 88 mm, where the others have 62
 _REPLACED = {"S35": "2021-06-01", "S37": "2021-06-01"}
-_SOCKET_M = 3.0
+_SOCKET_M = 6.0
 
 
 @cache

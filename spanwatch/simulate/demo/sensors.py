@@ -22,7 +22,7 @@ from spanwatch.simulate.traffic import Fleet, Traffic, cross, crossing_s, draw_f
 from spanwatch.simulate.traffic_sources import read_traffic
 from spanwatch.simulate.vehicles import weight_loads
 
-DAYS = 8
+DAYS = 7
 GAUGE_HZ, CAMERA_HZ = 10, 25
 HOUR_S = 3600
 HOUR_NS = HOUR_S * SECOND_NS
@@ -130,8 +130,8 @@ def _gauges(world: _World, hour: int, traffic_mpa: Floats) -> Iterator[Samples]:
 
 
 def _anemometer(world: _World, hour: int) -> Iterator[Samples]:
-    end_ns, rng = np.arange(hour * HOUR_NS, (hour + 1) * HOUR_NS, WINDOW_NS), world.rng(hour, 2)
-    window = (end_ns // WINDOW_NS - 1) % len(world.speed_ms)
+    time_ns, rng = np.arange(hour * HOUR_NS, (hour + 1) * HOUR_NS, WINDOW_NS), world.rng(hour, 2)
+    window = time_ns // WINDOW_NS % len(world.speed_ms)
     speed_ms = world.speed_ms[window] * (150 / 100) ** 0.2  # on the tower, above the deck
     sd_ms = speed_ms * world.rig.settings.wind.intensity_u * rng.lognormal(0, 0.15, len(window))
     roles = {
@@ -140,7 +140,7 @@ def _anemometer(world: _World, hour: int) -> Iterator[Samples]:
         "gust": speed_ms + sd_ms * rng.uniform(2.2, 3.2, len(window)),
         "sd": sd_ms,
     }
-    return (Samples("AN1", end_ns, values.round(2), role) for role, values in roles.items())
+    return (Samples("AN1", time_ns, values.round(2), role) for role, values in roles.items())
 
 
 def _counter(world: _World, hour: int, fleet: Fleet) -> Vehicles:
