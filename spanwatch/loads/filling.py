@@ -9,7 +9,7 @@ from functools import cached_property
 
 from spanwatch.fatigue.curves import Curve
 from spanwatch.fatigue.spectrum import Spectrum
-from spanwatch.loads.climate import BINS, BUSY, FREE, STATES, UNKNOWN, Climate, cell_of, parts_of
+from spanwatch.loads.climate import BUSY, FREE, STATES, UNKNOWN, Climate, cell_of, parts_of
 from spanwatch.loads.excess import LEAST_EXCESS, wind_cycles
 from spanwatch.loads.response import Response, worst
 
@@ -91,7 +91,7 @@ class Table:
         return response.speed_ms or self.climate.speeds_ms[parts_of(cell)[1]]
 
     def _wind_rises_in(self, wind: int) -> bool:
-        """Whether the record's wind in this bin is stronger than it was while stress was measured."""
+        """Whether this bin's wind is stronger on the record than while stress was measured."""
         windiest = Response.join(r for c, r in self.known.items() if parts_of(c)[1] == wind)
         return 0 < windiest.speed_ms < self.climate.speeds_ms[wind] * (1 - 1e-9)
 

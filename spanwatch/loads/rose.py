@@ -33,7 +33,7 @@ class Winds:
     direction_deg: Floats
 
     def rose(self) -> Tally:
-        """By sector and whole m/s: the seconds, the sum of speeds, the calm seconds, the records."""
+        """By sector and whole m/s: seconds, the sum of speeds, calm seconds and records."""
         keys = sector_of(self.direction_deg) * _PER_SECTOR + self.speed_ms.astype(np.int64)
         sums = self.seconds * self.speed_ms, self.seconds * (self.speed_ms == 0)
         return Tally.of(keys, self.seconds, *sums, np.ones(len(keys)))
