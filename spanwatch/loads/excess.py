@@ -14,6 +14,7 @@ _STANDARD_ERRORS = 3.0
 _BITS = 3  # 8 bins in every doubling
 _SLACK_BINS = 3  # ranges that differ by up to 30 % may be the same vehicles
 _MOST_EXTRA_TRAFFIC = 3.0
+_SAME_SHAPE = 1.25
 
 
 def beyond(spectrum: Spectrum, other: Spectrum, m: float) -> Spectrum:
@@ -51,8 +52,10 @@ def wind_cycles(windy: Response, calm: Response, speed_ratio: float, m: float) -
     own, own_squares = _sums_below(high, ceilings, m)
     base, base_squares = _sums_below(low, log_bin_edge(bins + 1 + _SLACK_BINS, _BITS), m)
     scatter = np.sqrt(own_squares / windy.seconds + base_squares * volume / calm.seconds)
-    excess = own - base
-    excess[excess <= np.maximum(_STANDARD_ERRORS * scatter, LEAST_EXCESS * base)] = 0
+    sure = own - base
+    stands_out = sure > np.maximum(_STANDARD_ERRORS * scatter, LEAST_EXCESS * base)
+    # The slack decides whether there is wind. It hides some too, which is given back here.
+    excess = np.minimum(own - _sums_below(low, ceilings, m)[0], 2 * sure) * stands_out
     best = int(excess.argmax())
     if excess[best] == 0:
         return Spectrum.empty()
@@ -65,7 +68,8 @@ def wind_cycles(windy: Response, calm: Response, speed_ratio: float, m: float) -
 def _extra_traffic(high: Spectrum, low: Spectrum, m: float) -> float:
     """How many times as often `high` has all the ranges that do the damage of `low`.
 
-    Wind is often stronger by day, as traffic is. More of the same ranges is more vehicles.
+    Wind is often stronger by day, as traffic is. More of the same ranges, in the same proportions,
+    is more vehicles. In any other proportions it is left to the wind, which is the safe side.
     """
     moment = low.moment(m)
     if moment == 0:
@@ -75,6 +79,8 @@ def _extra_traffic(high: Spectrum, low: Spectrum, m: float) -> float:
         high.cycles[high.range_mpa >= floor].sum() / low.cycles[low.range_mpa >= floor].sum()
         for floor in (0.5 * typical_mpa, 0.7 * typical_mpa, 0.9 * typical_mpa)
     ]
+    if max(ratios) > _SAME_SHAPE * min(ratios):
+        return 1.0
     return float(min(max(min(ratios), 1.0), _MOST_EXTRA_TRAFFIC))
 
 
