@@ -1,4 +1,4 @@
-"""For the tests of the live parts: a bridge, a webhook, and the service in a process of its own."""
+"""For the tests of the live parts: a bridge, its messages, and a webhook."""
 
 import json
 import threading

@@ -5,8 +5,6 @@ What is still to send stands in the journal, so that sending never holds the led
 
 import time
 
-from filelock import FileLock, Timeout
-
 from spanwatch.assess.alerts.messages import Message, posted
 from spanwatch.assess.alerts.receivers import Receiver, receivers
 from spanwatch.assess.alerts.state import active_alerts
@@ -24,6 +22,8 @@ _PATIENCE_S = 10
 
 def deliver(config: Config) -> list[str]:
     """Tries every pending message. Gives a warning for each receiver that is still owed some."""
+    from filelock import FileLock, Timeout  # late: `status` imports this package, and must be quick
+
     folder = config.store.path
     with Journal(folder) as journal, Ledger(folder) as ledger:
         try:

@@ -61,7 +61,7 @@ def send_test(config: Config) -> dict[str, bool]:
     """Sends a test message straight to every receiver. Says of each whether it took it."""
     if not (found := receivers(config)):
         raise UsageError(
-            f"There is nobody to tell. Put Apprise URLs in notify of [alerts], "
+            "There is nobody to tell. Put Apprise URLs in notify of [alerts], "
             f"or in {NOTIFY_VARIABLE}."
         )
     check_notify(config)

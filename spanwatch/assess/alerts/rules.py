@@ -31,8 +31,8 @@ def _beta(config: Config, name: str, figures: SuspenderStatus) -> Finding:
         return unknown(name)
     outlook = "below" if beta < target else f"{years:.1f} years from falling to"
     message = f"{name} has a reliability index of {beta:.2f}, {outlook} the target of {target:g}."
-    level = level_of(years <= WARNING_HORIZON_YEARS, beta < target)
-    holds = level_of(years <= WARNING_HORIZON_YEARS + 0.5, beta < target + 0.05)
+    level = level_of(years < WARNING_HORIZON_YEARS, beta < target)
+    holds = level_of(years < WARNING_HORIZON_YEARS + 0.5, beta < target + 0.05)
     return Finding(name, beta, message + _doubts(figures), level, holds, (target,))
 
 
