@@ -6,7 +6,9 @@ from spanwatch.assess.snapshot import read_status
 from spanwatch.schemas.errors import SpanwatchError
 from spanwatch.service import metrics
 from spanwatch.service.crew import Crew
-from spanwatch.service.server import Response, text_response
+from spanwatch.service.server import text_response
+from spanwatch.web import routes as page
+from spanwatch.web.routes import Response
 
 
 def respond(crew: Crew, path: str, query: dict[str, str]) -> Response:
@@ -17,7 +19,8 @@ def respond(crew: Crew, path: str, query: dict[str, str]) -> Response:
             return _metrics(crew)
         if path == "/api/status":
             return _json(200, read_status(crew.config()))
-        return text_response(404, "There is no such page.")
+        found = page.respond(crew.config(), path, query)
+        return found or text_response(404, "There is no such page.")
     except SpanwatchError as error:
         return _json(503, {"error": str(error)})
 

@@ -6,14 +6,14 @@ import socket
 import socketserver
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from spanwatch.schemas.errors import SpanwatchError
+from spanwatch.web.routes import Response
 
 log = logging.getLogger(__name__)
 
@@ -21,14 +21,6 @@ MOST_CONNECTIONS = 32
 _TIMEOUT_S = 10
 _TEXT = "text/plain; charset=utf-8"
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
-
-
-@dataclass(frozen=True)
-class Response:
-    status: int
-    content_type: str
-    body: bytes
-    headers: Mapping[str, str] = field(default_factory=dict)
 
 
 Respond = Callable[[str, dict[str, str]], Response]

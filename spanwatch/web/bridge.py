@@ -12,7 +12,7 @@ from spanwatch.assess.snapshot import read_status
 from spanwatch.assess.views import history_of, outlook_of
 from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.config import Config
-from spanwatch.schemas.status import Status, SuspenderStatus
+from spanwatch.schemas.status import SensorStatus, Status, SuspenderStatus
 from spanwatch.schemas.suspenders import Suspender
 from spanwatch.store.ledger import LEDGER_FILE, Ledger
 from spanwatch.web import life_charts, load_charts, spectrum_charts
@@ -54,6 +54,7 @@ def bridge_view(config: Config, chosen: str | None = None, *, every: bool) -> di
         "hangers": hangers(config.suspenders, list(dict.fromkeys([*known, *verdicts]))),
         "tower_percent": TOWER_PERCENT,
         "details": details,
+        "sensors": _troubled_first(status),
         "wind_charts": lambda wind: load_charts.wind_charts(wind, site.axis_deg),
         "profile_chart": lambda traffic: load_charts.profile_chart(traffic, site.timezone),
         "weight_charts": load_charts.weight_charts,
@@ -86,6 +87,16 @@ def _names_by_doubt(verdicts: Sequence[Verdict]) -> dict[Answer, list[str]]:
     return names
 
 
+def _troubled_first(status: Status) -> dict[str, SensorStatus]:
+    alerted = {alert["subject"] for alert in status["alerts"]}
+
+    def calm(item: tuple[str, SensorStatus]) -> tuple[bool, ...]:
+        name, sensor = item
+        return name not in alerted, sensor["samples"] > 0, not any(sensor["flags"].values())
+
+    return dict(sorted(status["sensors"].items(), key=calm))
+
+
 def _detail(config: Config, status: Status, ledger: Ledger | None, verdict: Verdict) -> Detail:
     figures, charts = verdict.figures, []
     suspender = next((each for each in config.suspenders if each.id == verdict.name), None)
@@ -114,7 +125,7 @@ def _charts(
     sn_curve, lifetime = curve(suspender.curve), exposure.yearly.times(design_years)
     yield life_charts.damage_chart(exposure, history, figures, config.alerts, end_years)
     yield life_charts.index_chart(outlook, figures, status["target_beta"], end_years)
-    spectra = {f"Forecast for {design_years:g} years": lifetime, "Measured": exposure.measured}
+    spectra = {"Measured": exposure.measured, f"Forecast for {design_years:g} years": lifetime}
     yield spectrum_charts.sn_chart(spectra, sn_curve)
     yield spectrum_charts.damage_by_range_chart({"A year": exposure.yearly}, sn_curve)
     yield life_charts.days_chart(history)

@@ -26,7 +26,9 @@ def wind_charts(wind: WindStatus, axis_deg: float | None) -> Iterator[Chart]:
             "yaxis": plots.share_axis("Share of time"),
         }
         shares = plots.bars("Measured", labels, [each["share"] for each in bins])
-        yield Chart("Cross-wind", [shares], layout, "These shares weight the scenarios.")
+        yield Chart(
+            "Cross-wind", [shares], layout, "The part of the wind that is square to the deck."
+        )
 
 
 def _rose(sectors: list[Sector], axis_deg: float | None) -> Chart:
@@ -46,11 +48,19 @@ def _rose(sectors: list[Sector], axis_deg: float | None) -> Chart:
         reach = 1.05 * max(sector["share"] for sector in sectors)
         deck = {"theta": [axis_deg, axis_deg + 180], "r": [reach, reach], "line": {"color": INK}}
         traces.append({"type": "scatterpolar", "name": "Deck", "mode": "lines", **deck})
+    emptiest = min(sectors, key=lambda sector: sector["share"])  # has room for the scale
     compass = {"tickvals": list(range(0, 360, 45)), "ticktext": _COMPASS}
     layout = {
         "polar": {
             "angularaxis": {"direction": "clockwise", "rotation": 90, **compass},
-            "radialaxis": {"tickformat": "~%", "nticks": 4, "showline": False, "ticks": ""},
+            "radialaxis": {
+                "tickformat": "~%",
+                "nticks": 4,
+                "showline": False,
+                "ticks": "",
+                "angle": 90 - emptiest["direction_deg"],
+                "tickangle": 90 - emptiest["direction_deg"],
+            },
         },
         "legend": {
             "orientation": "v",
@@ -102,7 +112,9 @@ def weight_charts(traffic: TrafficStatus) -> list[Chart]:
     """Of the classes that carry most of the weight."""
     fits = [(name, each["weight"]) for name, each in traffic["classes"].items() if each["weight"]]
     fits.sort(key=lambda item: -item[1]["weighed"] * item[1]["mean_kn"])
-    return [_weights(*each) for each in fits[:_MOST_WEIGHT_CHARTS]]
+    return [
+        _weights(*each) for each in sorted(fits[:_MOST_WEIGHT_CHARTS], key=lambda item: item[0])
+    ]
 
 
 def _weights(name: str, fit: WeightStatus) -> Chart:
@@ -117,5 +129,5 @@ def _weights(name: str, fit: WeightStatus) -> Chart:
         "yaxis": plots.share_axis(""),
         "showlegend": False,
     }
-    note = f"{count(fit['weighed'])} weighed. The line is the fitted {fit['distribution']} law."
+    note = f"{count(fit['weighed'])} weighed; {fit['distribution']} fit."
     return Chart(f"Weight of class {name}", traces, layout, note)

@@ -13,7 +13,7 @@ Json = dict[str, Any]
 
 INK, GREY, BLUE, PALE, RED, AMBER = "#1c2733", "#7b8794", "#1f5fa8", "#a9c6e8", "#c0262d", "#b86e00"
 SERIES = (BLUE, "#d9730d", "#18866b", "#8e4fa8", RED, GREY, "#2ba3c7", "#8a6d1d")
-SHADES = ("#d3e3f5", PALE, "#6b9fd6", "#3576bd", "#174a85", "#0b2545")
+SHADES = ("#dbe8f7", PALE, "#78a8dc", "#4785c8", BLUE, "#133f73", "#081c35")
 
 
 @dataclass(frozen=True)
@@ -71,16 +71,17 @@ def share_axis(title: str, **more: Any) -> Json:
 def level(name: str, y: float, colour: str) -> Json:
     """A labelled line across the chart."""
     place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
-    return _rule(place, name, colour, "dash", {"textposition": "start", "yanchor": "bottom"})
+    return _rule(place, name, colour, "dash", "right")
 
 
 def date_mark(name: str, x: str) -> Json:
     """A labelled line up the chart."""
     place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
-    return _rule(place, name, GREY, "dot", {"textposition": "end", "yanchor": "bottom"})
+    return _rule(place, name, GREY, "dot", "center")
 
 
-def _rule(place: Json, name: str, colour: str, dash: str, anchor: Json) -> Json:
-    label = {"text": text(name), "font": {"color": colour, "size": 11}, "textangle": 0, **anchor}
+def _rule(place: Json, name: str, colour: str, dash: str, anchor: str) -> Json:
+    label: Json = {"text": text(name), "font": {"color": colour, "size": 11}, "textangle": 0}
+    label |= {"textposition": "end", "xanchor": anchor, "yanchor": "bottom"}
     stroke = {"color": colour, "width": 1.2, "dash": dash}
     return {"type": "line", **place, "line": stroke, "label": label}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import cycle
 
 import numpy as np
 
@@ -31,17 +30,24 @@ def sn_chart(spectra: Mapping[str, Spectrum], curve: Curve) -> Chart | None:
     ranges = np.concatenate([each.range_mpa for each in drawn.values()])
     top = max(2 * ranges.max(), 2 * curve.knee_mpa, (curve.a / 1e6) ** (1 / curve.m))
     bottom = max(ranges.min(), ranges.max() / 10**_DECADES_SHOWN) / 1.3
-    traces = [_staircase(*each, c) for each, c in zip(drawn.items(), cycle(SERIES), strict=False)]
+    traces = [_staircase(name, each, _colour(name, spectra)) for name, each in drawn.items()]
     most_cycles = max(100 * max(each.cycles.sum() for each in drawn.values()), 1e9)
     traces.append(_sn_line(curve, bottom, top, most_cycles))
     layout = {
         "xaxis": plots.axis(
             "Cycles at or above the range", "log", range=[-0.5, np.log10(most_cycles)]
         ),
-        "yaxis": plots.axis("Stress range, MPa", "log", range=np.log10([bottom, top]).tolist()),
+        "yaxis": plots.axis(
+            "Stress range, MPa", "log", tickformat="~g", range=np.log10([bottom, top]).tolist()
+        ),
     }
-    note = f"Curve {curve.name} ({curve.edition}). It gives the life at one constant range."
+    note = f"Curve {curve.name} ({curve.edition}): the life at a constant range."
     return Chart("Spectrum on the S-N curve", traces, layout, note)
+
+
+def _colour(name: str, spectra: Mapping[str, Spectrum]) -> str:
+    """The same in every chart, whichever of the others have nothing to draw."""
+    return SERIES[list(spectra).index(name) % len(SERIES)]
 
 
 def _sn_line(curve: Curve, bottom_mpa: float, top_mpa: float, most_cycles: float) -> Json:
@@ -72,10 +78,12 @@ def damage_by_range_chart(spectra: Mapping[str, Spectrum], curve: Curve) -> Char
     largest = max(each.range_mpa[each.cycles > 0].max() for each in drawn.values())
     edges = np.linspace(0, largest * 1.001, _DAMAGE_BINS + 1)
     traces = []
-    for (name, each), colour in zip(drawn.items(), cycle(SERIES), strict=False):
+    for name, each in drawn.items():
         damage = curve.damage_per_cycle(each.range_mpa) * each.cycles
         shares = np.histogram(each.range_mpa, edges, weights=damage / damage.sum())[0]
-        traces.append(plots.bars(name, (edges[:-1] + edges[1:]) / 2, shares, colour))
+        traces.append(
+            plots.bars(name, (edges[:-1] + edges[1:]) / 2, shares, _colour(name, spectra))
+        )
     layout = {
         "xaxis": plots.axis("Stress range, MPa", range=[0, edges[-1]]),
         "yaxis": plots.share_axis("Share of the damage"),
@@ -106,6 +114,6 @@ def wind_spectra_chart(
         "Both start from the largest measured range and are for wind alone; the measurement holds "
         f"traffic too. Holmes's is for the same {days(observed_days)}, at {rate_hz:g} Hz, with "
         f"{'the fitted' if weibull_k else 'an assumed'} Weibull shape of {k:g}. "
-        "The line of EN 1991-1-4 is for 50 years."
+        "The Eurocode's (EN 1991-1-4, B.3) is for 50 years."
     )
     return Chart("Measured spectrum beside Holmes's and the Eurocode's", traces, layout, note)

@@ -9,6 +9,7 @@ from spanwatch.schemas.times import SECOND_NS, YEAR_NS
 from spanwatch.web.wording import DASH, count, days, duration, index, label, number, percent
 
 _SPIKES_WORTH_SAYING = 0.01
+_SILENT_S = 86_400
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def verdict(config: Config, status: Status, name: str) -> Verdict:
         _when(status, figures),
         _why(figures),
         _basis(status, figures),
-        _doubts(figures),
+        _doubts(status, figures),
     )
 
 
@@ -92,7 +93,11 @@ def _basis(status: Status, figures: SuspenderStatus) -> Answer:
     if figures["damage"] is None:
         return Answer("No data", "No sample has been assessed for it.")
     if figures["source"] == "simulated":
-        return Answer("Simulated", "It has no sensor. Its stresses come from a table of scenarios.")
+        return Answer(
+            "Simulated",
+            "It has no sensor. Its stresses come from a table of scenarios, and are taken to be "
+            f"uncertain by {percent(figures['uncertainty']['stress_cov'])}.",
+        )
     seen, damage = days(figures["observed_days"]), figures["damage"]
     sensor = ("the simulated sensor " if status["simulated"] else "") + str(figures["sensor"])
     long = f"{seen} of valid data from {sensor}."
@@ -103,7 +108,7 @@ def _basis(status: Status, figures: SuspenderStatus) -> Answer:
     return Answer(f"Measured, {seen}", long)
 
 
-def _doubts(figures: SuspenderStatus) -> list[Answer]:
+def _doubts(status: Status, figures: SuspenderStatus) -> list[Answer]:
     doubts = [Answer(label(key), CAVEATS[key]) for key in figures["caveats"]]
     if figures["provisional"] and figures["damage"] is not None:
         brief = f"The figures rest on under {PROVISIONAL_DAYS} days of data."
@@ -111,4 +116,8 @@ def _doubts(figures: SuspenderStatus) -> list[Answer]:
     if (share := figures["spike_share"] or 0) >= _SPIKES_WORTH_SAYING:
         spiky = f"{percent(share)} of the measured damage rests on single-sample spikes."
         doubts.append(Answer("spikes", spiky))
+    sensor = status["sensors"].get(figures["sensor"] or "")
+    if sensor and (sensor["age_s"] or 0) - (status["age_s"] or 0) > _SILENT_S:
+        silent = "Its sensor stopped over a day before the newest data. Since then it is estimated."
+        doubts.append(Answer("silent", silent))
     return doubts

@@ -40,6 +40,9 @@ def command(
         ),
     ] = None,
     cutoff: Annotated[float, typer.Option(metavar="MPA", help="Leave out smaller ranges.")] = 0.0,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw the spectra, in an HTML file.")
+    ] = None,
     time_column: flags.TimeColumn = None,
     time_format: flags.TimeFormat = None,
     timezone: flags.Timezone = None,
@@ -79,6 +82,10 @@ def command(
         print_json(result.as_json())
     else:
         _show(result, is_default_curve=curve is None)
+    if plot:
+        from spanwatch.web.count_report import write_count_report
+
+        write_count_report(result, f"Cycles in {file.name}", plot)
 
 
 def _show(result: "FileCount", *, is_default_curve: bool) -> None:

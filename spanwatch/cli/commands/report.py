@@ -17,10 +17,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write the results as one HTML file that works offline and prints well."""
-    from spanwatch.assess.configuration import load_bridge
+    from spanwatch.schemas.config import load_config
     from spanwatch.web.report import write_report
 
-    out_of_date = write_report(load_bridge(config_path), output)
+    out_of_date = write_report(load_config(config_path), output)
     for reason in out_of_date:
         warn(f"{reason} Run `spanwatch assess`, and write the report again.")
     if as_json:

@@ -4,18 +4,18 @@ const Charts = (() => {
   const axis = {
     automargin: true,
     exponentformat: "power",
-    minexponent: 4,
+    minorloglabels: "complete",
     gridcolor: "#e9edf2",
     linecolor: "#c3ccd6",
     zeroline: false,
-    title: { standoff: 8 },
+    title: { standoff: 8, font: { size: 12 } },
   };
   const polarAxis = { gridcolor: "#dde3ea", linecolor: "#c3ccd6" };
   const template = {
     layout: {
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#566372" },
       margin: { l: 10, r: 14, t: 22, b: 10 },
-      legend: { orientation: "h", x: 0, y: 1.07, yanchor: "bottom" },
+      legend: { orientation: "h", x: 0, y: 1.06, yanchor: "bottom" },
       xaxis: axis,
       yaxis: axis,
       polar: { angularaxis: polarAxis, radialaxis: polarAxis },
