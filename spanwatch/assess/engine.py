@@ -56,6 +56,10 @@ def assess(
             # Last, so that a crash before this point leaves the same changes to be found again.
             ledger.put(_CURSOR, {"archive": _archive_name(config), "cursor": changes.cursor})
         archive.release(changes.cursor)
+        if config.influxdb:
+            from spanwatch.assess.publishing import publish_results  # it imports pyarrow
+
+            publish_results(config, ledger, status, progress)
         _apply_retention(config, archive, ledger, rules, changes.cursor)
     return status
 

@@ -113,25 +113,23 @@ def _spectrum(wear: Wear, counting: Counting, moment: float) -> Spectrum:
 
 
 def _forecast(wear: Wear, seconds: Floats, counting: Counting, climate: Climate) -> Forecast | None:
+    if not (climate.has_wind or climate.has_traffic):
+        return None
     sums = dict(zip(wear.cell_sums.keys.tolist(), wear.cell_sums.sums.tolist(), strict=True))
-    cells = {
-        cell: Response(
-            float(seconds[cell]),
-            *sums.get(cell, (0.0, 0.0, 0.0)),
-            spectrum_of(wear.histogram_of(cell), counting.mpa_per_value),
-        )
-        for cell in sorted({*np.flatnonzero(seconds).tolist(), *sums})
-    }
-    total = Response(
-        float(seconds.sum()),
-        *wear.cycles.sums(counting).tolist(),
-        spectrum_of(wear.cycles.histogram(), counting.mpa_per_value),
-    )
+    cells = {}
+    for cell in sorted({*np.flatnonzero(seconds).tolist(), *sums}):
+        cycles, moment, damage, samples, powers = sums.get(cell, (0.0, 0.0, 0.0, 1.0, 0.0))
+        spectrum = spectrum_of(wear.histogram_of(cell), counting.mpa_per_value)
+        time_s = float(seconds[cell])
+        cells[cell] = Response(time_s, cycles, moment, damage, spectrum, time_s * powers / samples)
+    cycles, moment, damage = wear.cycles.sums(counting).tolist()
+    spectrum = spectrum_of(wear.cycles.histogram(), counting.mpa_per_value)
+    total = Response(float(seconds.sum()), cycles, moment, damage, spectrum)
     return weigh(cells, total, climate, counting.curve, counting.cutoff_mpa)
 
 
 def _interval(rate: float, scatter: Floats) -> list[float] | None:
-    """95 %, by the standard error of a ratio over days. It is taken on a log scale, to stay above 0."""
+    """95 %, by the standard error of a ratio over days, on a log scale so as to stay above 0."""
     days, seconds, damage, seconds2, product, damage2 = scatter.tolist()
     if days < _FEWEST_DAYS_FOR_SCATTER or damage <= 0 or seconds <= 0:
         return None

@@ -56,7 +56,8 @@ class Exposure:
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Exposure":
-        return Exposure(**record | {k: record[k] and Spectrum(**record[k]) for k in _SPECTRA})
+        spectra: dict[str, Any] = {key: record[key] and Spectrum(**record[key]) for key in _SPECTRA}
+        return Exposure(**record | spectra)
 
 
 _SPECTRA = ("measured", "yearly", "yearly_traffic")
@@ -66,9 +67,9 @@ class Outlook:
     def __init__(self, exposure: Exposure, curve: Curve, uncertainty: Uncertainty) -> None:
         self.exposure, self._curve = exposure, curve
         self._state = LimitState(curve, uncertainty)
-        self._yearly = self._state.load(exposure.yearly)
+        self._yearly: Floats = self._state.load(exposure.yearly)
         unobserved = exposure.unobserved_years(exposure.now_ns, exposure.observed_s)
-        self._past = self._state.load(exposure.measured) + self._yearly * unobserved
+        self._past: Floats = self._state.load(exposure.measured) + self._yearly * unobserved
         if exposure.prior_damage:
             self._past += self._state.load(self._prior_spectrum())
 

@@ -21,7 +21,7 @@ _AFFECTING_RESULTS: dict[str, Any] = {
 
 
 def read_status(config: Config) -> Status:
-    """With ages by the wall clock, and with `out_of_date` saying what an assessment would change."""
+    """With ages by the wall clock, and `out_of_date` saying why an assessment is due."""
     stored, alerts = None, []
     if (config.store.path / LEDGER_FILE).exists():
         from spanwatch.assess.alerts import active_alerts

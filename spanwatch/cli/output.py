@@ -67,7 +67,7 @@ def print_table(
     left: Sequence[int] = (0,),
     styles: Sequence[str | None] = (),
 ) -> None:
-    """A table whose columns are right-aligned but for those in `left`, with a style for each row."""
+    """Columns are right-aligned but for those in `left`. `styles` has one for each row."""
     cells = [[_plain(cell) for cell in row] for row in rows]
     from rich import box
     from rich.table import Table

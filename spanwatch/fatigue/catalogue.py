@@ -73,7 +73,7 @@ _BY_FOLDED_NAME = {name.casefold(): each for name, each in CATALOGUE.items()}
 
 
 def curve(spec: str | Mapping[str, float] | OwnCurve | Curve) -> Curve:
-    """A curve by its name, such as `en1993-1-9:71`, or by its constants, such as `m=3,a=7.99e12`."""
+    """A curve by name, such as `en1993-1-9:71`, or by its constants, such as `m=3,a=7.99e12`."""
     if isinstance(spec, Curve):
         return spec
     if isinstance(spec, OwnCurve):

@@ -54,7 +54,7 @@ class Spectrum:
 
 
 def equivalent_range_mpa(moment: float, cycles: float, m: float) -> float | None:
-    """The constant range with the same sum of n·S^m (Wu et al. 2019, Eq. 12); None with no cycle."""
+    """The constant range with the same sum of n·S^m (Wu et al. 2019, Eq. 12), if any cycle."""
     return float((moment / cycles) ** (1 / m)) if cycles > 0 else None
 
 

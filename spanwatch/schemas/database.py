@@ -1,5 +1,6 @@
 """The `[store]` and `[influxdb]` tables of bridge.toml."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -32,12 +33,13 @@ class InfluxDB(Model):
     @field_validator("url")
     @classmethod
     def _plain_http_url(cls, url: str) -> str:
-        parts = urlsplit(url)
-        if "@" in url or parts.query:
+        if "@" in url or "?" in url:
             raise ValueError(
                 "should hold no secret: set SPANWATCH_INFLUXDB_TOKEN, or "
                 "SPANWATCH_INFLUXDB_USERNAME and SPANWATCH_INFLUXDB_PASSWORD"
             )
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
-            raise ValueError("should look like http://127.0.0.1:8086")
-        return url.rstrip("/")
+        with suppress(ValueError):  # whose message would repeat a part of the url
+            parts = urlsplit(url)
+            if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+                return url.rstrip("/")
+        raise ValueError("should look like http://127.0.0.1:8086")

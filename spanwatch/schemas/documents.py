@@ -46,7 +46,7 @@ def _decode(raw: bytes, path: Path) -> str:
 
 
 def _hint(text: str, complaint: str) -> str:
-    """What most likely went wrong on the line at fault. The line may hold a secret: never quote it."""
+    """What most likely went wrong on the line at fault. It may hold a secret: never quote it."""
     number = re.search(r"line (\d+)", complaint)
     line = text.split("\n")[int(number[1]) - 1 if number else -1]
     if re.search("[“”‘’„]", line):

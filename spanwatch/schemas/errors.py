@@ -1,4 +1,4 @@
-"""The errors that a user is meant to read. Each names the cause and, where there is one, the fix."""
+"""The errors that a user is meant to read. Each names the cause and, if there is one, the fix."""
 
 import difflib
 from collections.abc import Iterable
@@ -29,7 +29,7 @@ class RefusedError(SpanwatchError):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence, with a leading space, that offers the nearest known word; empty if none is near."""
+    """A sentence, with a leading space, that offers the nearest known word, if one is near."""
     by_folded = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.55)
     return f" Did you mean '{by_folded[near[0]]}'?" if near else ""

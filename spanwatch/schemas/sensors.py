@@ -67,8 +67,8 @@ class Sensor(Model):
 
     id: Name
     kind: Kind
-    unit: str
-    """Required for strain, stress, force and displacement."""
+    unit: str = Field(default_factory=str)
+    """Required for strain, stress, force and displacement. Else the default is m/s, kN or °C."""
     column: Column | None = None
     """Its column in files and payloads. Default: the id."""
     columns: dict[str, Column] = Field(default_factory=dict)

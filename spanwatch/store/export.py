@@ -119,7 +119,8 @@ def _write_csv(file: Any, schema: Any, tables: Iterator[Any]) -> None:
                 column = pa.array([as_text(cell or "") for cell in column.to_pylist()])
             columns.append(column)
             has_text |= is_text
-        style = csv.WriteOptions(False, quoting_style="needed" if has_text else "none")
+        quoting = "needed" if has_text else "none"
+        style = csv.WriteOptions(include_header=False, quoting_style=quoting)
         csv.write_csv(pa.table(columns, names=schema.names), file, style)
 
 

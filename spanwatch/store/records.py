@@ -10,7 +10,7 @@ from typing import Any
 
 
 def encode(value: Any) -> bytes:
-    """JSON values, numpy arrays of numbers and tallies, nested at will. Tuples come back as lists."""
+    """JSON values, numpy arrays of numbers and tallies, nested at will. Tuples become lists."""
     arrays: list[bytes] = []
     size = 0
 

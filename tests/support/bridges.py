@@ -1,6 +1,7 @@
 """Small bridges for tests, and the count that every result is held to."""
 
 import numpy as np
+import pytest
 import rainflow
 
 from spanwatch.schemas.batches import Samples
@@ -48,4 +49,34 @@ def oracle(values, cutoff=0.0):
         "cycles": sum(n for _, n in counted),
         "max_range_mpa": max((r for r, _ in counted), default=0.0),
         "damage_measured": sum(n * r**3 for r, n in counted) / A,
+    }
+
+
+def figures(status):
+    """Every figure of the suspenders and sensors that the clock has no part in, flattened."""
+
+    def flat(value, path):
+        if isinstance(value, dict | list):
+            items = value.items() if isinstance(value, dict) else enumerate(value)
+            return {k: v for key, item in items for k, v in flat(item, f"{path}/{key}").items()}
+        return {} if path.endswith("/age_s") else {path: value}
+
+    return flat({key: status[key] for key in ("as_of", "suspenders", "sensors")}, "")
+
+
+def assessed(folder, *batches, **settings):
+    """The suspender S and the sensor G, after these batches are stored and assessed."""
+    from spanwatch.assess.engine import assess
+
+    config = bridge(folder, **settings)
+    store(config, *batches)
+    status = assess(config)
+    return status["suspenders"]["S"], status["sensors"]["G"]
+
+
+def like(expected):
+    """Equal to a flat dict of figures: its numbers to 1e-9, and the rest exactly."""
+    return {
+        key: pytest.approx(value, rel=1e-9, abs=0) if isinstance(value, float) else value
+        for key, value in expected.items()
     }

@@ -1,11 +1,12 @@
 """How much of a sensor's time has valid samples, and what is wrong with the rest."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from spanwatch.assess.stress.conditions import Conditions
 from spanwatch.assess.stress.rules import Rules
 from spanwatch.assess.stress.stuck import last_group, stuck_pieces
 from spanwatch.assess.stress.window import HEAD, TAIL, Window
@@ -15,9 +16,6 @@ from spanwatch.fatigue.quality import clipped_level
 from spanwatch.fatigue.tally import Tally
 from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.times import WINDOW_NS
-
-# The wind and traffic cell of a window, by its number.
-CellOf = Callable[[int], int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +60,9 @@ class Coverage:
         )
 
 
-def day_coverage(windows: Sequence[Window], day: slice, rules: Rules, cell_of: CellOf) -> Coverage:
+def day_coverage(
+    windows: Sequence[Window], day: slice, rules: Rules, conditions: Conditions
+) -> Coverage:
     """Of `windows[day]`. The windows on either side are its `neighbours`."""
     stuck = stuck_pieces(windows, rules.nominal_ns)
 
@@ -73,7 +73,7 @@ def day_coverage(windows: Sequence[Window], day: slice, rules: Rules, cell_of: C
     groups, seams, seam_cells, stuck_values = [], [], [], set()
     quiet_ns = np.zeros(UNCOVERED)
     for index, window in enumerate(windows[day], day.start):
-        cell = cell_of(window.number)
+        cell = conditions.cell(window.number)
         flags.update(window.flags)
         new_group = np.full(intervals.GROUPS, cell)
         new_group[UNCOVERED] = UNCOVERED
@@ -88,7 +88,7 @@ def day_coverage(windows: Sequence[Window], day: slice, rules: Rules, cell_of: C
             is_quiet = ends_covered(index - 1) and seams[-1] <= rules.quiet_ns
             seam_cells.append(cell if ends_covered(index - 1) and not is_quiet else UNCOVERED)
             if is_quiet:
-                _share_out(windows[index - 1].last_ns, window.first_ns, cell_of, quiet_ns)
+                _share_out(windows[index - 1].last_ns, window.first_ns, conditions, quiet_ns)
 
     own = windows[day]
     valid = [window.cycles for window in own if window.cycles]
@@ -103,15 +103,15 @@ def day_coverage(windows: Sequence[Window], day: slice, rules: Rules, cell_of: C
         _not_applied(own, rules),
         Tally.merge([intervals.regrouped([window.intervals for window in own], groups), between]),
         quiet_ns,
-        cell_of(own[-1].number) if ends_covered(day.stop - 1) else UNCOVERED,
+        conditions.cell(own[-1].number) if ends_covered(day.stop - 1) else UNCOVERED,
     )
 
 
-def _share_out(start_ns: int, end_ns: int, cell_of: CellOf, quiet_ns: Floats) -> None:
+def _share_out(start_ns: int, end_ns: int, conditions: Conditions, quiet_ns: Floats) -> None:
     """Gives a silence to the cells that it passes through, not to the one that ended it."""
     for number in range(start_ns // WINDOW_NS, end_ns // WINDOW_NS + 1):
         within = min(end_ns, (number + 1) * WINDOW_NS) - max(start_ns, number * WINDOW_NS)
-        quiet_ns[cell_of(number)] += within
+        quiet_ns[conditions.cell(number)] += within
 
 
 def _clipped_samples(windows: Sequence[Window], stuck_values: set[float]) -> int:

@@ -6,9 +6,11 @@ yesterday's total, and late data goes back only to the total before it.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from spanwatch.assess.stress.coverage import CellOf, Coverage, day_coverage
+from spanwatch.assess.stress.conditions import Conditions
+from spanwatch.assess.stress.coverage import Coverage, day_coverage
 from spanwatch.assess.stress.rules import Rules, Track
 from spanwatch.assess.stress.stuck import neighbours
 from spanwatch.assess.stress.wear import Wear, day_wear
@@ -67,7 +69,9 @@ def stale_days(ledger: Ledger, sensor_id: str) -> Shelf:
     return ledger.shelf("stale", sensor_id)
 
 
-def roll_up(ledger: Ledger, rules: Rules, cell_of: CellOf, after_each: Callable[[], None]) -> None:
+def roll_up(
+    ledger: Ledger, rules: Rules, conditions: Conditions, after_each: Callable[[], None]
+) -> None:
     """Brings the stale days, and every total from the first of them on, up to date."""
     stale = stale_days(ledger, rules.sensor.id)
     if not (days := stale.keys()):
@@ -76,7 +80,9 @@ def roll_up(ledger: Ledger, rules: Rules, cell_of: CellOf, after_each: Callable[
     books = [Books.of(ledger, "sensor", rules.sensor.id)]
     books += [Books.of(ledger, "suspender", track.suspender.id) for track in rules.tracks]
     for day in days:
-        for book, rollup in zip(books, _roll_day(ledger, day, tracks, rules, cell_of), strict=True):
+        for book, rollup in zip(
+            books, _roll_day(ledger, day, tracks, rules, conditions), strict=True
+        ):
             if rollup:
                 book.days.put(day, rollup.to_record())
         after_each()
@@ -86,7 +92,7 @@ def roll_up(ledger: Ledger, rules: Rules, cell_of: CellOf, after_each: Callable[
 
 
 def _roll_day(
-    ledger: Ledger, day: int, tracks: Sequence[Track | None], rules: Rules, cell_of: CellOf
+    ledger: Ledger, day: int, tracks: Sequence[Track | None], rules: Rules, conditions: Conditions
 ) -> list[Rollup | None]:
     shelf = windows_of(ledger, rules.sensor.id)
     first, end = day * WINDOWS_PER_DAY, (day + 1) * WINDOWS_PER_DAY
@@ -105,11 +111,11 @@ def _roll_day(
             rollups.append(None)
             continue
         if len(windows) not in coverages:
-            coverages[len(windows)] = day_coverage(windows, own, rules, cell_of)
+            coverages[len(windows)] = day_coverage(windows, own, rules, conditions)
         coverage, wear = coverages[len(windows)], None
         if track:
             seconds = float(coverage.seconds_by_cell(rules).sum())
-            wear = day_wear(windows[own], seconds, track, rules, cell_of)
+            wear = day_wear(windows[own], seconds, track, rules, conditions)
         rollups.append(Rollup(coverage, wear))
     return rollups
 
@@ -130,7 +136,7 @@ def _add_up(book: Books, first_day: int, track: Track | None, rules: Rules) -> N
             book.history.put(day, [total.coverage.last_ns, seconds, damage])
     if base:  # the totals that are no longer among the last two
         kept = book.totals.keys(base[0] - _DAYS_BETWEEN_TOTALS)
-        for day, later in zip(kept[:-2], kept[1:], strict=False):
+        for day, later in pairwise(kept[:-1]):
             if _stretch(day) == _stretch(later):
                 book.totals.delete(day, day + 1)
 

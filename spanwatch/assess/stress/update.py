@@ -4,13 +4,12 @@ Every step may be repeated, and what is still to do is in the ledger at each com
 crash the next assessment finishes the job.
 """
 
-import functools
 import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from spanwatch.assess.loads import cells_of_day
 from spanwatch.assess.stress import planning
+from spanwatch.assess.stress.conditions import Conditions
 from spanwatch.assess.stress.drift import span_affected
 from spanwatch.assess.stress.jobs import Job, Outcome
 from spanwatch.assess.stress.retention import note_counted
@@ -79,17 +78,12 @@ class StressUpdate:
             self._ledger.put(_SETTINGS, new)
 
     def roll_up(self) -> None:
-        cells = functools.lru_cache(64)(lambda day: cells_of_day(self._ledger, day).tolist())
-
-        def cell_of(window: int) -> int:
-            cell: int = cells(window // WINDOWS_PER_DAY)[window % WINDOWS_PER_DAY]
-            return cell
-
+        conditions = Conditions(self._ledger)
         total = sum(len(stale_days(self._ledger, name).keys()) for name in self._rules)
         done = iter(range(1, total + 1))
         for rules in self._rules.values():
             roll_up(
-                self._ledger, rules, cell_of, lambda: self._step("Adding up", next(done), total)
+                self._ledger, rules, conditions, lambda: self._step("Adding up", next(done), total)
             )
 
     def _start_anew(self, names: list[str], new: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spanwatch.assess.stress.coverage import CellOf
+from spanwatch.assess.stress.conditions import Conditions
 from spanwatch.assess.stress.recent_days import RecentDays, recent_days
 from spanwatch.assess.stress.rod import RodRecord, rod_record
 from spanwatch.assess.stress.rules import Rules, Track
@@ -25,7 +25,8 @@ class Wear:
     cycles: Cycles
     without_spikes: Cycles | None
     cell_sums: Tally
-    """By wind and traffic cell: `Counting.sums` of its windows, each counted on its own."""
+    """By wind and traffic cell: `Counting.sums` of its windows, each counted on its own, then
+    their samples, and the sum over those of `Conditions.speed_power`."""
     cell_bins: Tally
     """The histograms of the same."""
     scatter: Floats
@@ -63,7 +64,7 @@ _PARTS = {"cycles": Cycles, "without_spikes": Cycles, "recent": RecentDays, "rod
 
 
 def day_wear(
-    windows: Sequence[Window], seconds: float, track: Track, rules: Rules, cell_of: CellOf
+    windows: Sequence[Window], seconds: float, track: Track, rules: Rules, conditions: Conditions
 ) -> Wear | None:
     """Of one day's windows and its valid time; None if they hold no valid sample."""
     windows = [window for window in windows if window.cycles]
@@ -71,13 +72,15 @@ def day_wear(
     if not counts:
         return None
     cycles, without_spikes = _merged_both_ways(windows, track, rules)
-    cells = np.array([cell_of(window.number) for window in windows])
+    cells = np.array([conditions.cell(window.number) for window in windows])
     sums = np.array([each.sums(track.counting) for each in counts])
+    samples = np.array([window.samples for window in windows], np.float64)
+    powers = np.array([conditions.speed_power(window.number) for window in windows])
     damage = cycles.sums(track.counting)[2]
     return Wear(
         cycles,
         without_spikes,
-        Tally.of(cells, *sums.T),
+        Tally.of(cells, *sums.T, samples, samples * powers),
         Tally.merge(
             _cell_histogram([counts[i] for i in np.flatnonzero(cells == cell)], cell)
             for cell in set(cells.tolist())

@@ -140,7 +140,8 @@ class Connection:
         from influxdb_client.rest import ApiException
         from urllib3.exceptions import HTTPError
 
-        for wait_s in (*_RETRY_WAITS_S, None):
+        waits_s = iter(_RETRY_WAITS_S)
+        while True:
             try:
                 reply = self._client.api_client.call_api(
                     path,
@@ -155,7 +156,7 @@ class Connection:
                 _ = reply.data  # read here, so that a reply cut short is tried again
                 return reply
             except (ApiException, HTTPError, OSError) as error:
-                status = getattr(error, "status", 0) or 0
+                status, wait_s = getattr(error, "status", 0) or 0, next(waits_s, None)
                 if wait_s is None or (0 < status < 500 and status != 429):
                     raise self._readable(error, status) from None
                 asked = str((getattr(error, "headers", None) or {}).get("Retry-After", ""))
