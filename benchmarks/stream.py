@@ -25,10 +25,10 @@ from tests.support.servers import Influxd, Mosquitto
 from tests.support.service import Service, send
 
 RATE_HZ = 100
-ASSESS_EVERY_S = 2
+ASSESS_EVERY_S = 3  # at ten times real time, twice as often for its data as the default
 
 
-def measure(gauges: int = 284, seconds: int = 120, rounds: int = 6) -> list[dict]:
+def measure(gauges: int = 284, seconds: int = 240, rounds: int = 5) -> list[dict]:
     """A row for each archive, and one for one-sample messages. `ratio` is to real time."""
     blocks = f"{gauges} gauges at {RATE_HZ} Hz in one-second blocks"
     with tempfile.TemporaryDirectory() as scratch:
@@ -37,7 +37,7 @@ def measure(gauges: int = 284, seconds: int = 120, rounds: int = 6) -> list[dict
         with Influxd(folder / "influxd") as server:
             table = f'[influxdb]\nurl = "{server.url}"\ndatabase = "bench"\n'
             influxdb = _run(folder / "influxdb", table, gauges, seconds, rounds, RATE_HZ)
-        singles = _run(folder / "singles", "", 30, max(seconds // 12, 1), rounds, 1)
+        singles = _run(folder / "singles", "", 30, max(seconds // 16, 1), rounds, 1)
     return [
         {"work": f"{blocks}, embedded", "target": 10, **embedded},
         {"work": f"{blocks}, InfluxDB", "target": 4, **influxdb},
@@ -49,7 +49,7 @@ def _run(folder: Path, archive: str, gauges: int, seconds: int, rounds: int, blo
     sensors = "".join(gauge(f"G{number}") for number in range(gauges))
     signal = _signal(seconds * rounds * RATE_HZ)
     per_round = seconds * RATE_HZ
-    took_s, memory_mb = [], []
+    took_s, cpu_s, memory_mb = [], [], []
     with Mosquitto(folder / "broker") as broker:
         tables = f'{archive}[mqtt]\nurl = "{broker.url}"\n{sensors}'
         with Service(folder, tables, f"assess_every_s = {ASSESS_EVERY_S}") as service:
@@ -59,15 +59,17 @@ def _run(folder: Path, archive: str, gauges: int, seconds: int, rounds: int, blo
                 process.suspend()
                 send(broker, _messages(signal, gauges, ticks, block))
                 process.resume()
-                started = time.perf_counter()
+                started, cpu_before_s = time.perf_counter(), _cpu_s(process)
                 memory_mb.append(_drain(service, process, gauges * ticks.stop))
                 took_s.append(time.perf_counter() - started)
+                cpu_s.append((_cpu_s(process) - cpu_before_s) / seconds)
             same = _is_stored(service, signal, gauges - 1)
     typical_s = statistics.median(took_s[1:] or took_s)
     return {
         "beside": "real time",
         "ratio": seconds / typical_s,
         "messages_per_s": gauges * per_round / block / typical_s,
+        "cores_at_real_time": dict(zip(("storing", "assessing"), cpu_s[-1].tolist(), strict=True)),
         "memory_mb": memory_mb,
         "same_answer": same,
     }
@@ -90,13 +92,20 @@ def _messages(signal: np.ndarray, gauges: int, ticks: range, block: int) -> Iter
 def _drain(service: Service, process: psutil.Process, samples: int) -> int:
     """Waits until so many samples are assessed. Gives the most memory seen meanwhile, in MB."""
     peak = 0
-    while True:
+    for _ in range(2400):
         family = [process, *process.children(recursive=True)]
         peak = max(peak, sum(member.memory_info().rss for member in family))
-        if service.metric('records_stored_total{source="mqtt"}') >= samples:
-            service.assessed(samples, timeout_s=600)
+        sensors = json.loads(service.get("/api/status")[1])["sensors"].values()
+        if sum(sensor["samples"] for sensor in sensors) >= samples:
             return peak >> 20
-        time.sleep(0.3)
+        time.sleep(0.5)  # asking more often would slow what is measured
+    raise TimeoutError(service.log)
+
+
+def _cpu_s(process: psutil.Process) -> np.ndarray:
+    """Of the service, and of its assessing process."""
+    groups = [process], process.children()
+    return np.array([sum(sum(member.cpu_times()[:2]) for member in group) for group in groups])
 
 
 def _is_stored(service: Service, signal: np.ndarray, number: int) -> bool:

@@ -44,13 +44,13 @@ class Conversion:
             return abs(self.scale)
         stated, given = _stress_unit(column.unit), _stress_unit(self.unit or "")
         is_other = not stated and column.unit not in _NO_UNIT and is_unit(column.unit)
-        differs = is_other or stated not in (None, given)
+        differs = bool(measures(column.unit)) and stated != given
         if given and differs and (is_chosen or (stated and stated[0] == given[0])):
             raise FileError(
                 f"column {quoted(column.label)} is in {quoted(column.unit)}, but --unit says "
                 f"{given[1]}. Leave --unit out, or give --scale."
             )
-        if is_other:
+        if is_other and not (given and is_chosen):
             what = "Columns that are not strain or stress, and so need --scale for any damage"
             notes.count(what, 1, 0, f"{quoted(column.label)} in {column.unit}")
             return None

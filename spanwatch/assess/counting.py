@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from spanwatch.fatigue.curves import Curve, power
 from spanwatch.fatigue.rainflow import close_cycles, half_cycles
 from spanwatch.fatigue.spectrum import equivalent_range_mpa, histogram
 from spanwatch.fatigue.tally import Tally
-from spanwatch.ingest.problems import FileError, Notes, OrderError
+from spanwatch.ingest.problems import FileError, Notes, NoTimeError, OrderError
 from spanwatch.ingest.streaming import Signals
 from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.errors import UsageError
@@ -141,17 +141,21 @@ def count_file(
         return FileCount(channels, sn_curve, cutoff_mpa, signals.notes.sentences())
 
     try:
-        signals = Signals(path, columns, reading, progress)
-        written = count(signals, sort=False)
-        if signals.is_in_order:
-            return written
         try:
+            signals = Signals(path, columns, reading, progress)
+            written = count(signals, sort=False)
+            if signals.is_in_order:
+                return written
             return count(Signals(path, columns, reading, progress), sort=True)
         except OrderError as error:
-            note = f"Its rows were counted in the file's own order, as {error.cause}."
-            return FileCount(written.channels, sn_curve, cutoff_mpa, [*written.notes, note])
+            cause = error.cause
+        except NoTimeError:
+            cause = "their time cannot be read"
+            written = count(Signals(path, columns, reading, progress, ignores_time=True), sort=False)
     except FileError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise FileError(f"{path}: {error}") from None
+    note = f"Its rows were counted in the file's own order, as {cause}."
+    return replace(written, notes=[*written.notes, note])
 
 
 def _remark(channels: Mapping[str, ChannelCount], notes: Notes) -> None:

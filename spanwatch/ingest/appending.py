@@ -61,7 +61,7 @@ def _staged(empty: Stage, table: Table, text: Growing, before: Position) -> tupl
     fresh = text.between(before.offset, text.end, before.line)
     for start in (_line_start(text.file, before.offset - before.context_bytes), 0):
         stage = replace(
-            empty, reading=reading, series={}, read_as=[], notes=Notes(), rows=before.rows
+            empty, reading=reading, series={}, read_as=[], notes=Notes(), rows_before=before.rows
         )
         known = text.between(start, before.offset, 0)
         if not stage.add(table, fresh, known, before.reached_ns):

@@ -61,10 +61,10 @@ def numbers(cells: pa.Array, column: Column, lines: Ints | range, notes: Notes) 
             f"column {quoted(column.label)}: the mark in {quoted(example)} could be decimal, or "
             "could part thousands. Name the decimal mark: --decimal , or --decimal ."
         )
-    if pa.types.is_string(cells.type):
-        values = _spelled_numbers(cells, column, lines, notes)
+    if pa.types.is_float64(cells.type):
+        values = filled(cells, np.float64, np.nan)
     else:
-        values = filled(cells.cast(pa.float64(), safe=False), np.float64, np.nan)
+        values = _spelled_numbers(cells.cast(pa.string()), column, lines, notes)
     unusable = np.isinf(values)
     for code in column.codes:
         unusable |= values == code

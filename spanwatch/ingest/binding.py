@@ -124,6 +124,11 @@ def no_sensor(
     )
 
 
+def is_unscaled(channel: Channel) -> bool:
+    """Whether an instrument's raw output, in volts say, is taken as the sensor's unit."""
+    return channel.role == "value" and channel.sensor.scale == 1 and is_raw_unit(channel.column.unit)
+
+
 def _checked(channel: Channel) -> Channel:
     """Refuses a column whose unit is not its sensor's. A scale may account for the difference."""
     sensor, stated = channel.sensor, channel.column.unit
@@ -133,7 +138,7 @@ def _checked(channel: Channel) -> Channel:
         is_converted = math.isclose(abs(sensor.factor), FACTORS[sensor.kind][own], rel_tol=1e-3)
         agrees = own == sensor.unit or (is_converted and sensor.scale != 1)
     else:
-        is_other = (bool(measures(stated)) and len(stated) > 1) or is_raw_unit(stated)
+        is_other = bool(measures(stated)) and len(stated) > 1  # (N) may be for north
         agrees = not is_other or sensor.scale != 1
     if agrees:
         return channel

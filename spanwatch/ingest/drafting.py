@@ -166,7 +166,7 @@ def _assumed(line: str, why: str) -> str:
 def _tables(sensor_id: str, guess: Guess, path: Path) -> list[list[str]]:
     kind, unit = f"kind = {_toml(guess.kind)}", f"unit = {_toml(guess.unit)}"
     if not guess.is_unit_stated:
-        unit = _assumed(unit, "the file states no unit")
+        unit = _assumed(unit, "the file states no such unit")
     sensor = [f"[[sensor]]{'':20}# from {_printable(path.name)}", f"id = {_toml(sensor_id)}"]
     references = _references(guess)
     if "value" not in references:

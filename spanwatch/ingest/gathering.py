@@ -16,7 +16,7 @@ from spanwatch.ingest.arrow import distinct, numbers
 from spanwatch.ingest.cells import tidy
 from spanwatch.ingest.clock.stamps import NO_TIME
 from spanwatch.ingest.clock.timing import Timing
-from spanwatch.ingest.problems import FileError, Notes, quoted
+from spanwatch.ingest.problems import FileError, Notes, NoTimeError, quoted
 from spanwatch.ingest.records import labels
 from spanwatch.ingest.spool import Rows
 from spanwatch.ingest.table import Block, Column, Reader, Table
@@ -77,29 +77,31 @@ class Gatherer:
     selections: Sequence[Selection]
     codes: Codes
     notes: Notes
-    rows: int = 0  # with a time
+    rows: int = 0  # that have a time, with those of any earlier pass
     share: float = 0.0  # of the reader's part of the table
     _untimed: int = 0
     _first_untimed: str = ""
+
+    def __post_init__(self) -> None:
+        self._step = self.timing.in_turn(self.rows)
 
     def series(self, read: Reader) -> Iterator[tuple[Selection, Key, Rows]]:
         """Rows in the order of the file, on the clock of the timing's zone."""
         wanted = {c.number: pa.float64() for each in self.selections for c in each.numbers}
         for each in self.selections:
             wanted |= {column.number: pa.string() for column in (*each.texts, *each.split_by)}
-        step = self.timing.in_turn(self.rows)
         blocks = read(wanted | dict(self.timing.wanted), self.notes)
         for block, time_ns, values in ahead(partial(self._parse, parse) for parse in blocks):
             keep = self._timed(block, time_ns, values)
-            time_ns = step(time_ns[keep])
+            time_ns = self._step(time_ns[keep])
             self.rows += len(time_ns)
             self.share = block.share
             for selection, matrix in zip(self.selections, values, strict=True):
                 if len(time_ns):
                     yield from self._parted(selection, block, keep, time_ns, matrix)
         if self._untimed > max(self.rows / 10, 20) or (self._untimed and not self.rows):
-            raise FileError(
-                f"{self._untimed:,} rows have no time that can be read, the first on "
+            raise NoTimeError(
+                f"the time cannot be read in {self._untimed:,} of its rows, the first on "
                 f"{self._first_untimed}. Check --time-column and --time-format."
             )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from spanwatch.ingest.clock.numeric import sample_values
 from spanwatch.ingest.names import is_unit, measures, plain, split_unit
 from spanwatch.ingest.table import Column
-from spanwatch.schemas.sensors import STRESS_KINDS
+from spanwatch.schemas.sensors import ROLES, STRESS_KINDS
 
 # What a name says where there is no unit, and the unit that is then assumed.
 _KIND_WORDS = {
@@ -51,7 +51,15 @@ def guess_sensors(signals: Sequence[Column], texts: Sequence[Column]) -> list[Gu
     gauges = [_gauge(column) for column in signals if column not in taken]
     if loads:
         return [loads, *(g for g in gauges if g and g.is_unit_stated and g.kind == "strain")]
-    return [gauge for gauge in gauges if gauge]
+    return [gauge for gauge in gauges if gauge] or [  # in volts, say, and still to be scaled
+        Guess(_name(column), "strain", "microstrain", False, {"value": column})
+        for column in signals
+        if not measures(column.unit)
+    ]
+
+
+def _name(column: Column) -> str:
+    return re.sub(r"\s+CH=\d+$", "", split_unit(column.name)[0]) or f"CH{column.number}"
 
 
 def _words(column: Column) -> str:
@@ -91,13 +99,12 @@ def _wind(columns: Sequence[Column]) -> Guess | None:
         return _with_unit("AN1", "wind", "m/s", roles["u"], {"u": roles["u"], "v": roles["v"]})
     if "speed" not in roles:
         return None
-    kept = {role: roles[role] for role in ("speed", "direction", "gust", "sd") if role in roles}
+    kept = {role: roles[role] for role in ROLES["wind"] if role in roles.keys() - {"u", "v"}}
     return _with_unit("AN1", "wind", "m/s", roles["speed"], kept)
 
 
 def _gauge(column: Column) -> Guess | None:
-    name = re.sub(r"\s+CH=\d+$", "", split_unit(column.name)[0]) or f"CH{column.number}"
-    roles = {"value": column}
+    name, roles = _name(column), {"value": column}
     for kind, unit in measures(column.unit).items():
         if kind in (*STRESS_KINDS, "temperature"):
             return Guess(name, kind, unit, True, roles)

@@ -18,7 +18,7 @@ class NoDataError(IncompleteError):
 
 
 class NoTimeError(FileError):
-    """The file does not say when its rows were measured."""
+    """The file does not say, in a way that can be read, when its rows were measured."""
 
 
 class DateOrderError(FileError):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from spanwatch.ingest.binding import Channel, Feed, feeds_of, long_channels, no_sensor
+from spanwatch.ingest.binding import Channel, Feed, feeds_of, is_unscaled, long_channels, no_sensor
 from spanwatch.ingest.clock.timing import Timing, timing_of
 from spanwatch.ingest.clock.zones import fixed_offset_ns
 from spanwatch.ingest.gathering import Codes, Gatherer, Key, Selection
@@ -74,6 +74,7 @@ class Stage:
     codes: Codes = field(default_factory=Codes)
     series: dict[str, Series] = field(default_factory=dict)
     read_as: list[tuple[Table, Timing]] = field(default_factory=list)
+    rows_before: int = 0  # for a growing file whose rows are timed by their number
     rows: int = 0
     problem: str | None = None  # why some rows are refused, though the rest are sound
 
@@ -105,13 +106,10 @@ class Stage:
         timing = timing_of(table, self.reading, self.file_name, self.config.zone)
         self._remark(table, timing)
         selections = [feed.selection for feed in feeds]
-        before = {}
-        if known and timing.source != "rate":
-            context = Gatherer(table, timing, selections, self.codes, Notes())
-            before = spooled(context, known, self.spool, self.progress)
-        gatherer = Gatherer(
-            table, timing, selections, self.codes, self.notes, self.rows if known else 0
-        )
+        gatherer = Gatherer(table, timing, selections, self.codes, Notes(), self.rows_before)
+        known = None if timing.source == "rate" else known
+        before = spooled(gatherer, known, self.spool, self.progress) if known else {}
+        gatherer.notes = self.notes
         after = spooled(gatherer, fresh, self.spool, self.progress)
         self.rows = gatherer.rows
         self.read_as.append((table, timing))
@@ -131,6 +129,9 @@ class Stage:
         """Puts every series in order, and refuses what contradicts itself."""
         ordering = Ordering(self.spool, self.reading.duplicates, self.notes)
         for series in self.series.values():
+            for channel in filter(is_unscaled, series.channels):
+                what = "Columns in another unit whose sensor has no scale, stored as they are"
+                self.notes.count(what, 1, 0, f"{quoted(channel.column.label)} in {channel.column.unit}")
             if series.is_vehicles:
                 series.pieces = ordering.events(series.pieces)
             else:
@@ -160,8 +161,8 @@ class Stage:
             if others := [key[0] for key in keys if key not in named]:
                 what = "Sensors in its rows that bridge.toml does not name, left out"
                 self.notes.count(what, len(others), 0, quoted(others[0]))
-            for key, channels in named.items():
-                yield from ((key, Series((channel,), {})) for channel in channels)
+            for key, fed in named.items():
+                yield from ((key, Series((channel,), {})) for channel in fed)
             return
         split = [c for c in feed.channels if feed.selection.split_by and c.role in TEXT_ROLES]
         channels = tuple(channel for channel in feed.channels if channel not in split)

@@ -38,6 +38,7 @@ class Signals:
     asked: Sequence[str]
     reading: Reading
     progress: Progress
+    ignores_time: bool = False
     notes: Notes = field(default_factory=Notes)
     is_in_order: bool = True  # after `as_written`: each row was later than the one before
     _seen: list[Column] = field(default_factory=list)
@@ -94,6 +95,8 @@ class Signals:
 
     def _timing(self, table: Table, reading: Reading) -> Timing:
         """Any time that puts the rows in order will do."""
+        if self.ignores_time:
+            return by_rate(1.0, 0)
         try:
             return timing_of(table, reading, self.path.name, UTC)
         except DateOrderError as error:

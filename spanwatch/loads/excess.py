@@ -11,6 +11,9 @@ from spanwatch.schemas.arrays import Floats
 # A difference counts when it is above both this share and this many standard errors.
 LEAST_EXCESS = 0.1
 _STANDARD_ERRORS = 3.0
+# Below this Wu et al. 2019 (Table 6) find no cycle from wind. A mistake there would be multiplied
+# thousands of times, so the difference must be larger than any change of traffic could make it.
+LIGHT_WIND_MS, _LEAST_IN_LIGHT_WIND = 3.0, 2.0
 _BITS = 3  # 8 bins in every doubling
 _SLACK_BINS = 3  # ranges that differ by up to 30 % may be the same vehicles
 _MOST_EXTRA_TRAFFIC = 3.0
@@ -36,11 +39,13 @@ def with_moment(spectrum: Spectrum, moment: float, m: float) -> Spectrum:
     return spectrum.times(moment / present) if present > 0 else Spectrum.empty()
 
 
-def wind_cycles(windy: Response, calm: Response, speed_ratio: float, m: float) -> Spectrum:
+def wind_cycles(
+    windy: Response, calm: Response, speeds_ms: tuple[float, float], m: float
+) -> Spectrum:
     """The cycles in a second of `windy` that are due to its wind, as far as they stand out.
 
-    `speed_ratio` is the speed of `calm` over that of `windy`. The two are compared up to each
-    range in turn, so that small cycles of wind are found beneath the scatter of large ones.
+    `speeds_ms` are those of the two. They are compared up to each range in turn, so that small
+    cycles of wind are found beneath the scatter of large ones.
     """
     high, low = (each.rate.spectrum.above(0) for each in (windy, calm))
     if not len(high.cycles):
@@ -50,17 +55,20 @@ def wind_cycles(windy: Response, calm: Response, speed_ratio: float, m: float) -
     bins = np.unique(log_bin(high.range_mpa, _BITS))
     ceilings = log_bin_edge(bins + 1, _BITS)
     own, own_squares = _sums_below(high, ceilings, m)
-    base, base_squares = _sums_below(low, log_bin_edge(bins + 1 + _SLACK_BINS, _BITS), m)
-    scatter = np.sqrt(own_squares / windy.seconds + base_squares * volume / calm.seconds)
-    sure = own - base
-    stands_out = sure > np.maximum(_STANDARD_ERRORS * scatter, LEAST_EXCESS * base)
-    # The slack decides whether there is wind. It hides some too, which is given back here.
-    excess = np.minimum(own - _sums_below(low, ceilings, m)[0], 2 * sure) * stands_out
-    best = int(excess.argmax())
-    if excess[best] == 0:
+    base, base_squares = _sums_below(low, ceilings, m)
+    slack = _sums_below(low, log_bin_edge(bins + 1 + _SLACK_BINS, _BITS), m)[0]
+    # A short record that met no heavy lorry would understate its own scatter.
+    squares = np.maximum(own_squares, base_squares)
+    doubt = _STANDARD_ERRORS * np.sqrt(squares * (1 / windy.seconds + volume / calm.seconds))
+    least = _LEAST_IN_LIGHT_WIND if speeds_ms[0] < LIGHT_WIND_MS else LEAST_EXCESS
+    if not np.any(own - slack > np.maximum(doubt, least * slack)):
         return Spectrum.empty()
+    # An excess that larger ranges take back is the same vehicles, a little lighter.
+    lasts = own - base <= np.minimum.accumulate((own - base + doubt)[::-1])[::-1]
+    excess = own - np.where(lasts, base, slack)
+    best = int(np.argmax((excess - doubt) * (excess > np.maximum(doubt, least * base))))
     # The calmer time has wind of its own, which the difference has taken away too.
-    kept = max(1 - volume * speed_ratio ** (2 * m), excess[best] / own[best])
+    kept = max(1 - volume * (speeds_ms[1] / speeds_ms[0]) ** (2 * m), excess[best] / own[best])
     below = Spectrum(high.range_mpa, high.cycles * (high.range_mpa < ceilings[best]))
     return with_moment(beyond(below, low, m), excess[best] / kept, m)
 

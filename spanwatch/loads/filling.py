@@ -9,11 +9,12 @@ from functools import cached_property
 
 from spanwatch.fatigue.curves import Curve
 from spanwatch.fatigue.spectrum import Spectrum
-from spanwatch.loads.climate import BUSY, FREE, STATES, UNKNOWN, Climate, cell_of, parts_of
+from spanwatch.loads.climate import BUSY, FREE, UNKNOWN, Climate, cell_of, parts_of
 from spanwatch.loads.excess import LEAST_EXCESS, wind_cycles
 from spanwatch.loads.response import Response, worst
 
-LIGHT_WIND_BINS = (1, 2)  # below 3 m/s, where Wu et al. 2019 (Table 6) find no cycle from wind
+_LIGHT_BINS = (1, 2)  # below LIGHT_WIND_MS
+_CALM = 0.65  # of a wind's speed: what is weaker than that does under a tenth of its damage
 # Until measurements say otherwise, a wind this strong is taken to do as much as the traffic.
 _WIND_EQUALS_TRAFFIC_MS = 9.0
 _WEAKEST_ANCHOR_MS = 0.5
@@ -59,7 +60,7 @@ class Table:
 
     def traffic_rate(self, traffic: int) -> Response:
         """The response for one second of traffic alone: that in the lightest wind measured."""
-        cells = [cell_of(traffic, wind) for wind in LIGHT_WIND_BINS]
+        cells = [cell_of(traffic, wind) for wind in _LIGHT_BINS]
         if light := [self.known[cell] for cell in cells if cell in self.known]:
             return Response.join(light).rate
         return self._in_known_bin(traffic, self._bins[0])
@@ -106,7 +107,7 @@ class Table:
         if len(self._bins) > 1:
             return self._wind_in(cell, self.known[cell])
         # With no calmer time to compare, nothing shows that any of it is traffic.
-        light = self._bins[0] in LIGHT_WIND_BINS
+        light = self._bins[0] in _LIGHT_BINS
         return _Wind(Spectrum.empty() if light else self._rates[cell].spectrum, speed_ms)
 
     @cached_property
@@ -124,15 +125,17 @@ class Table:
 
     def _wind_in(self, cell: int, windy: Response) -> _Wind:
         traffic, wind = parts_of(cell)
+        speed_ms = max(self._speed_ms(cell), _WEAKEST_ANCHOR_MS)
         calmer = [each for each in self.known if parts_of(each)[1] < wind]
-        reference = min(calmer, key=lambda each: (parts_of(each)[0] != traffic, each))
-        calm = self.known[reference]
-        if traffic in STATES and parts_of(reference)[0] != traffic:
+        state = min((parts_of(each)[0] for each in calmer), key=lambda each: each != traffic)
+        calmest, *rest = sorted(each for each in calmer if parts_of(each)[0] == state)
+        pooled = [calmest, *(each for each in rest if self._speed_ms(each) < _CALM * speed_ms)]
+        calm = Response.join(self.known[each] for each in pooled)
+        calm_ms = calm.speed_ms or self._speed_ms(pooled[-1])
+        if state != traffic:
             flow = self.climate.busy_factor ** (1 if traffic == BUSY else -1)
             calm = replace(calm, seconds=calm.seconds / flow)
-        speed_ms = max(self._speed_ms(cell), _WEAKEST_ANCHOR_MS)
-        ratio = self._speed_ms(reference) / speed_ms
-        return _Wind(wind_cycles(windy, calm, ratio, self.curve.m), speed_ms)
+        return _Wind(wind_cycles(windy, calm, (speed_ms, calm_ms), self.curve.m), speed_ms)
 
     def _growth(self, source: _Wind, wind: int) -> Response:
         """What a bin's wind adds. Ranges grow as its square, so damage at least as its power 2m."""

@@ -1,7 +1,7 @@
 """Sets the simulation beside the gauges, and finds the factor on its ranges that fits them."""
 
-from collections.abc import Iterator, Sequence
-from statistics import geometric_mean
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from typing_extensions import TypedDict
 
@@ -34,6 +34,16 @@ class Comparison(TypedDict):
     """Why this gauge does not correct the others."""
 
 
+@dataclass(frozen=True)
+class _Spell:
+    """What a gauge measured in one scenario, and the simulated scenarios that are like it."""
+
+    days: float
+    cycles_per_day: float
+    range_mpa: float | None
+    alike: Sequence[Outcome]
+
+
 def mixed(outcomes: Sequence[Outcome], suspender: str) -> Spectrum:
     """A day of these scenarios, each for its share of their time."""
     total = sum(outcome.probability for outcome in outcomes)
@@ -58,15 +68,14 @@ def compare(
 ) -> Comparison:
     """Like with like: the scenarios are mixed as they came while the gauge was measuring."""
     m = curve(suspender.curve).m
-    spells = list(_spells(status, outcomes, m)) if status else []
-    days = sum(spell[0] for spell in spells)
+    spells = list(_spells(status, outcomes)) if status else []
+    days = sum(spell.days for spell in spells)
     if not status or not days:
         why = "it has no assessed data"
         return Comparison(observed_days=0, measured=None, simulated=None, ratio=None, left_out=why)
-    cycles, moment = (sum(spell[0] * spell[n] for spell in spells) / days for n in (1, 2))
-    simulated = Spectrum.join(
-        mixed(spell[3], suspender.id).times(spell[0] / days) for spell in spells
-    )
+    cycles = sum(spell.days * spell.cycles_per_day for spell in spells) / days
+    moment = sum(s.days * s.cycles_per_day * (s.range_mpa or 0) ** m for s in spells) / days
+    simulated = Spectrum.join(mixed(s.alike, suspender.id).times(s.days / days) for s in spells)
     ratio = _ratio(simulated, suspender, m, moment)
     return Comparison(
         observed_days=days,
@@ -79,16 +88,11 @@ def compare(
     )
 
 
-def common_ratio(comparisons: Sequence[Comparison]) -> float | None:
-    """The geometric mean over the gauges that can be trusted."""
-    ratios = [each["ratio"] for each in comparisons if each["ratio"] and not each["left_out"]]
-    return geometric_mean(ratios) if ratios else None
+def trusted_ratios(comparisons: Iterable[Comparison]) -> list[float]:
+    return [each["ratio"] for each in comparisons if each["ratio"] and not each["left_out"]]
 
 
-def _spells(
-    status: SuspenderStatus, outcomes: Sequence[Outcome], m: float
-) -> Iterator[tuple[float, float, float, list[Outcome]]]:
-    """For each measured scenario: its days, cycles and sum of n·S^m a day, and its likes."""
+def _spells(status: SuspenderStatus, outcomes: Sequence[Outcome]) -> Iterator[_Spell]:
     stable = [outcome for outcome in outcomes if not outcome.unstable]
     for row in status["scenarios"]:
         alike = [
@@ -98,16 +102,9 @@ def _spells(
             and (row["from_ms"] or 0) <= outcome.wind_ms < (row["to_ms"] or float("inf"))
         ]
         if alike and row["observed_days"] and not row["filled"]:
-            cycles = row["cycles_per_day"]
-            yield (
-                row["observed_days"],
-                cycles,
-                cycles * (row["equivalent_range_mpa"] or 0) ** m,
-                alike,
-            )
-    if not status["scenarios"] and status["observed_days"]:
-        cycles, range_mpa = status["cycles_per_day"] or 0, status["equivalent_range_mpa"] or 0
-        yield status["observed_days"], cycles, cycles * range_mpa**m, stable
+            yield _Spell(row["observed_days"], row["cycles_per_day"], row["equivalent_range_mpa"], alike)
+    if not status["scenarios"] and (days := status["observed_days"]):
+        yield _Spell(days, status["cycles_per_day"] or 0, status["equivalent_range_mpa"], stable)
 
 
 def _ratio(simulated: Spectrum, suspender: Suspender, m: float, moment: float) -> float | None:

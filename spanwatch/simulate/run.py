@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import geometric_mean
 
 from typing_extensions import TypedDict
 
@@ -16,10 +17,10 @@ from spanwatch.simulate.calibration import (
     Comparison,
     Figures,
     as_counted,
-    common_ratio,
     compare,
     figures,
     mixed,
+    trusted_ratios,
 )
 from spanwatch.simulate.response import Rig
 from spanwatch.simulate.scenarios import Outcome, run_scenarios
@@ -87,7 +88,8 @@ def simulate(
         for suspender in config.suspenders
         if suspender.sensor and suspender.id in rig.structure.suspenders
     }
-    ratio = common_ratio(list(gauges.values())) if settings.calibrate else None
+    ratios = trusted_ratios(gauges.values())
+    ratio = geometric_mean(ratios) if ratios and settings.calibrate else None
     stable = [outcome for outcome in outcomes if not outcome.unstable]
     write_outcomes(table, stable, ratio or 1)
     daily = {name: mixed(stable, name).stretched(ratio or 1) for name in rig.structure.suspenders}
@@ -110,7 +112,7 @@ def simulate(
         gauges=gauges,
         calibration_ratio=ratio,
         suspenders={n: figures(each, slopes.get(n, _DEFAULT_SLOPE)) for n, each in daily.items()},
-        warnings=warnings + _doubts(outcomes, list(gauges.values()), quick),
+        warnings=warnings + _doubts(outcomes, ratios, quick),
     )
 
 
@@ -143,13 +145,12 @@ def _wind_shares(
     return [share / sum(shares) for share in shares]
 
 
-def _doubts(outcomes: Sequence[Outcome], gauges: Sequence[Comparison], quick: bool) -> list[str]:
+def _doubts(outcomes: Sequence[Outcome], ratios: Sequence[float], quick: bool) -> list[str]:
     doubts = [
         f"The bridge is unstable in a cross-wind of {wind_ms:g} m/s ({how}). "
         "Those scenarios are not counted, and are not in the table."
         for wind_ms, how in {o.wind_ms: o.unstable for o in outcomes if o.unstable}.items()
     ]
-    ratios = [each["ratio"] for each in gauges if each["ratio"] and not each["left_out"]]
     if ratios and max(ratios) > _WIDEST_DISAGREEMENT * min(ratios):
         doubts.append(
             f"The gauges ask for ratios from {min(ratios):.2f} to {max(ratios):.2f}, which no one "

@@ -133,6 +133,16 @@ def test_scatter_and_daytime_traffic_are_not_taken_for_wind(bins, seed):
     assert rates == sorted(set(rates))
 
 
+@pytest.mark.parametrize("windier", [2, 3])
+def test_half_an_hour_of_calm_with_no_heavy_lorry_does_not_make_lorries_into_wind(windier):
+    rng = np.random.default_rng(8)
+    measured = {
+        1: response(0.5, (9, 30), (12, 10)),
+        windier: drawn(rng, 48, 0, lorries_per_hour=90),
+    }
+    assert forecast_of(measured, WINDY).damage_per_year < 4 * yearly(measured[windier])
+
+
 def test_one_fresh_wind_alone_is_all_taken_as_wind():
     breeze = response(24, (5, 1000))
     forecast = forecast_of({3: breeze}, climate({3: 1e6, 5: 1e6}))

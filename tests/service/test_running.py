@@ -110,6 +110,12 @@ def test_a_file_can_be_published_to_it(site, tmp_path):
     assert counted(site, "P", 9000)["sensors"]["P"]["last"] == "2025-03-01T00:14:59.9Z"
 
 
+def test_it_serves_the_page(site):
+    code, page = site.get("/")
+    assert code == 200 and "Gorge" in page
+    assert site.get("/absent")[0] == 404
+
+
 def test_metrics_are_well_formed_whatever_the_names(site):
     send(site.broker, [(f"spanwatch/{ODD_NAME}", 1)])
     counted(site, ODD_NAME, 1)

@@ -38,3 +38,53 @@ def section_model(mass_kg_m, inertia_kgm2_m, heave_hz, twist_hz, damping):
     shapes[:, TWIST, 1] = (100 * inertia_kgm2_m) ** -0.5
     frequency_hz, none = np.array([heave_hz, twist_hz]), np.zeros((2, 0))
     return Structure(100, (), shapes[..., :0], frequency_hz, np.full(2, damping), shapes, none)
+
+
+TRAFFIC = """
+busy_share = 0.25
+[lane.1]
+free_per_hour = 60
+busy_per_hour = 240
+classes = { lorry = 1 }
+[weight]
+lorry = { mean_kn = 400, sd_kn = 0.001 }
+"""
+
+# A stiff deck of 100 m, whose suspender H takes 0.05 MPa from each kN in the middle.
+MODES = """
+x_m = [10, 35, 60, 85, 110]
+[[suspender]]
+id = "H"
+vertical = [0, 0, 0.05, 0, 0]
+[[suspender]]
+id = "S"
+vertical = [0, 0, 0.025, 0, 0]
+[[mode]]
+frequency_hz = 0.8
+mass_kg = 1e6
+vertical = [0, 1, 1, 1, 0]
+stress_mpa = { H = 0, S = 0 }
+"""
+
+OWN_MODEL = """
+[simulation]
+carriageways = [{ 1 = 0.0 }]
+traffic = "traffic.toml"
+modes = "modes.toml"
+runs = 1
+[simulation.deck]
+width_m = 10
+lift_slope = 0
+drag = 0
+"""
+
+
+def own_bridge(folder, more="", model=OWN_MODEL, modes=MODES, traffic=TRAFFIC):
+    """Writes a bridge.toml, with the files that it names, whose suspender H has no sensor."""
+    (folder / "modes.toml").write_text(modes)
+    (folder / "traffic.toml").write_text(traffic)
+    (folder / "bridge.toml").write_text(
+        f'[bridge]\nname = "Test"\nopened = 2020-01-01\n{model}\n[[suspender]]\nid = "H"\n'
+        f'scenarios = "table.csv"\ncurve = {{ m = 3, a = 7.99e12 }}\ncutoff_mpa = 1\n{more}'
+    )
+    return folder / "bridge.toml"

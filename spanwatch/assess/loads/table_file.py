@@ -15,6 +15,7 @@ from spanwatch.fatigue.spectrum import Spectrum
 from spanwatch.ingest.cells import UNSURE_MARK, decimal_marks, tidy, to_number
 from spanwatch.ingest.formats.encoding import decode, guess_encoding, wide_encoding
 from spanwatch.schemas.errors import UsageError, did_you_mean
+from spanwatch.schemas.spreadsheets import as_text, from_text
 
 _MOST_BYTES = 64 << 20
 _OPTIONAL = ("m", "histogram")
@@ -26,8 +27,6 @@ _NUMBERS = {
     "cycles_per_day": 1e9,
     "m": 30.0,
 }
-# A spreadsheet takes text with one of these starts for a formula, unless an apostrophe leads.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,9 @@ def write_table(path: Path, rows: Iterable[Row]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(_COLUMNS)
         for row in rows:
-            name = f"'{row.suspender}" if _FORMULA.match(row.suspender) else row.suspender
             numbers = [f"{number:.9g}" for number in astuple(row)[2:-1]]
-            writer.writerow([name, row.traffic, *numbers, _histogram_text(row.histogram)])
+            histogram = _histogram_text(row.histogram)
+            writer.writerow([as_text(row.suspender), row.traffic, *numbers, histogram])
 
 
 def _histogram_text(histogram: Spectrum | None) -> str:
@@ -172,8 +171,9 @@ def _row(cells: Mapping[str, str], marks: Mapping[str, str]) -> Row:
         for key in _NUMBERS
         if key not in _OPTIONAL or tidy(cells.get(key, ""))
     }
-    name = name[1:] if name[0] == "'" and _FORMULA.match(name) else name
-    row = Row(name, state[1], **numbers, histogram=_histogram(cells.get("histogram", "")))
+    row = Row(
+        from_text(name), state[1], **numbers, histogram=_histogram(cells.get("histogram", ""))
+    )
     if row.daily.moment(row.m) < 0.95 * row.cycles_per_day * row.equivalent_range_mpa**row.m:
         raise ValueError(
             "the histogram does less damage than equivalent_range_mpa and cycles_per_day. "

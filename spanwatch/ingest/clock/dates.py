@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from spanwatch.ingest.arrow import filled, text_array
 from spanwatch.ingest.cells import CLOCK, COMPACT_STAMP, STAMP, tidy
-from spanwatch.ingest.clock.finding import time_parts
+from spanwatch.ingest.clock.finding import named_parts
 from spanwatch.ingest.clock.stamps import NO_TIME, date_orders, parse_stamps, pattern_of
-from spanwatch.ingest.problems import DateOrderError, FileError, Notes, quoted
+from spanwatch.ingest.problems import DateOrderError, FileError, Notes, NoTimeError, quoted
 from spanwatch.ingest.table import Block, Column, Table, Wanted
 from spanwatch.schemas.arrays import Ints, Mask
 from spanwatch.schemas.reading import DATE_ORDERS
@@ -19,6 +19,7 @@ from spanwatch.schemas.reading import DATE_ORDERS
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[-+]\d\d(:?\d\d)?)?")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_DAY_OF_YEAR = rf"(?P<Y>\d{{4}})-(?P<j>\d{{1,3}})(?: +{CLOCK})?"
 _MINUTES = r"(?P<M>\d\d?):(?P<S>\d\d)[.,](?P<f>\d+)"  # what a spreadsheet leaves of a fast stamp
 
 
@@ -61,7 +62,7 @@ class Dates:
         def refuse(wrong: Mask, cause: str) -> None:
             if wrong.any():
                 at = int(wrong.argmax())
-                raise FileError(f"line {block.lines[at]}: {quoted(texts[at].as_py())} {cause}")
+                raise NoTimeError(f"line {block.lines[at]}: {quoted(texts[at].as_py())} {cause}")
 
         refuse(
             valid & is_unlike,
@@ -81,11 +82,11 @@ def _joined(columns: Sequence[Column], cells: Sequence[pa.Array]) -> pa.Array:
     """Several columns as the text of one time."""
     if len(cells) == 1:
         return cells[0]
-    parts = {column.number: part for part, column in time_parts(columns, after_date=True).items()}
-    parts |= {column.number: part for part, column in time_parts(columns).items()}
+    parts = {column.number: part for part, column in named_parts(columns).items()}
+    has_clock = any(column.kind == "clock" for column in columns) or "H" in parts.values()
     rows = [""] * len(cells[0])
     for column, texts in zip(columns, cells, strict=True):
-        part = parts.get(column.number, "date" if column.kind == "stamp" else "")
+        part = parts.get(column.number, "date" if column.kind == "stamp" and has_clock else "")
         spelled = {text: _spelled(part, tidy(text or "")) for text in set(texts.to_pylist())}
         rows = [row + spelled[text] for row, text in zip(rows, texts.to_pylist(), strict=True)]
     is_hourly = "H" in parts.values() and "M" not in parts.values()
@@ -111,13 +112,8 @@ def dates_in(table: Table, columns: tuple[Column, ...], time_format: str | None)
     sample = _joined(columns, [text_array(column.sample) for column in columns])
     texts = [text for text in sample.to_pylist() if text.strip()]
     given = time_format if time_format and "%" in time_format else None
-    patterns = [
-        STAMP,
-        COMPACT_STAMP,
-        _MINUTES,
-        CLOCK,
-        rf"(?P<Y>\d{{4}})-(?P<j>\d{{1,3}})(?: +{CLOCK})?",
-    ]
+    patterns = [_DAY_OF_YEAR] if "j" in named_parts(columns) else [STAMP, COMPACT_STAMP]
+    patterns += [_MINUTES, CLOCK]
     if given:
         patterns.insert(0, _checked(given))
     for pattern in patterns:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import tzinfo
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _PART_NAMES = {
     "f": "milliseconds?|ms(ec)?|millis",
 }
 # The parts of a time in the order that they are joined. `h` is hours and minutes, such as 930.
-_PART_ORDERS = re.compile("(Ymd|Yj)(h|H(M(Sf?)?)?)?")
+_PART_ORDERS = re.compile("(Ymd|Yj)((h|HM)(Sf?)?|H)?")
 
 
 def time_columns(table: Table, reading: Reading) -> tuple[Column, ...]:
@@ -38,10 +39,10 @@ def time_columns(table: Table, reading: Reading) -> tuple[Column, ...]:
     if dated := [column for column in columns if column.kind in ("stamp", "date")]:
         best = max(dated, key=lambda each: _merit(_completed(each, columns)))
         return _completed(best, columns)
-    if parts := time_parts(columns):
-        return tuple(parts.values())
     if clock := next((column for column in columns if column.kind == "clock"), None):
         return _completed(clock, columns)
+    if parts := time_parts(columns):
+        return tuple(parts.values())
     named = tuple(column for column in columns if is_time(column))
     if named and (len(columns) > 1 or table.rate_hz is None):
         return (max(named, key=lambda each: (bool(unix_unit(each)), _rises(each))),)
@@ -88,22 +89,30 @@ def _looks_like_time(column: Column) -> bool:
 
 
 def _completed(column: Column, columns: Sequence[Column]) -> tuple[Column, ...]:
-    """A date with its time of day, and a time of day with its date and its AM or PM."""
+    """A date with its time of day, and a time of day with its date and what follows it."""
     near = sorted(columns, key=lambda each: (abs(each.number - column.number), -each.number))
     clock = next((each for each in near if each.kind == "clock"), None)
     day = next((each for each in near if each.kind == "date" or _is_midnight(each)), None)
-    if column is day and clock is None:
-        hours = time_parts(columns, after_date=True)
+    if column is day and clock is None and (hours := time_parts(columns, after_date=True)):
         return (column, *hours.values())
-    if clock is None or column not in (clock, day):
-        return (column,)
-    found = [day, clock] if day else [*time_parts(columns).values(), clock]
-    for each in columns[columns.index(clock) + 1 :]:
-        if not all(re.fullmatch(f"{MERIDIEM}|{OFFSET}", cell) for cell in each.sample[:9]):
-            break
-        if each.kind != "number" or all(re.fullmatch(r"[-+]\d{4}", c) for c in each.sample[:9]):
-            found.append(each)
-    return tuple(found)
+    found = [column]
+    if clock and column in (clock, day):
+        date_parts = [each for part, each in time_parts(columns).items() if part in "Ymdj"]
+        found = [day, clock] if day else [*date_parts, clock]
+    following = columns[columns.index(found[-1]) + 1 :]
+    return (*found, *takewhile(lambda each: _extends(found[-1], each), following))
+
+
+def _extends(clock: Column, column: Column) -> bool:
+    """Whether a column holds the milliseconds, the AM or PM, or the offset of the one before."""
+    if clock.kind not in ("clock", "stamp"):
+        return False
+    if "f" in named_parts([column]):
+        is_whole = not any(re.search(r":\d\d[.,]", cell) for cell in clock.sample)
+        return is_whole and all(0 <= value < 1000 for value in sample_values(column))
+    pattern = r"[-+][01]\d[034][05]" if column.kind == "number" else f"{MERIDIEM}|{OFFSET}"
+    is_own = column.kind != "number" or not column.name
+    return is_own and all(re.fullmatch(pattern, cell) for cell in column.sample[:9])
 
 
 def _is_midnight(column: Column) -> bool:
@@ -112,16 +121,21 @@ def _is_midnight(column: Column) -> bool:
     return column.kind == "stamp" and all(zeros)
 
 
-def time_parts(columns: Sequence[Column], *, after_date: bool = False) -> dict[str, Column]:
+def named_parts(columns: Sequence[Column]) -> dict[str, Column]:
     """The columns named year, month, day, hour and so on, by the letter of their part."""
     parts: dict[str, Column] = {}
-    for column in columns:
-        name = plain(column.name)
+    for column in (each for each in columns if each.kind == "number"):
         for part, names in _PART_NAMES.items():
-            is_taken = part in parts or (part == "m" and (column.name == "mm" and "H" in parts))
-            if not is_taken and re.fullmatch(names, name) and column.kind == "number":
+            is_taken = part in parts or (part == "m" and column.name == "mm" and "H" in parts)
+            if not is_taken and re.fullmatch(names, plain(column.name)):
                 parts[part] = column
                 break
+    return parts
+
+
+def time_parts(columns: Sequence[Column], *, after_date: bool = False) -> dict[str, Column]:
+    """The named parts in their order, as far as none is lacking."""
+    parts = named_parts(columns)
     if "m" in parts and "d" in parts:
         parts.pop("j", None)
     letters = "".join(part for part in _PART_NAMES if part in parts)

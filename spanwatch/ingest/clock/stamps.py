@@ -156,7 +156,7 @@ def date_orders(blocks: Iterable[pa.Array]) -> tuple[list[str], bool]:
         differ |= any((read[order][0] != days)[exists & matched].any() for order in orders)
         if len(orders) == 1:
             break
-    return orders or ["ymd"], differ
+    return orders or ["ymd"], differ and len(orders) > 1
 
 
 def _customary_orders(fields: Mapping[str, pa.Array], matched: Mask) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from spanwatch.ingest.clock.dates import Dates, dates_in
 from spanwatch.ingest.clock.finding import stated_zone, time_columns
-from spanwatch.ingest.clock.numeric import scale_of, scaled_ns
+from spanwatch.ingest.clock.numeric import sample_values, scale_of, scaled_ns
 from spanwatch.ingest.clock.stamps import NO_TIME
 from spanwatch.ingest.problems import FileError, NoTimeError, quoted
 from spanwatch.ingest.table import Block, Column, Table, Wanted
@@ -83,8 +83,11 @@ def timing_of(table: Table, reading: Reading, file_name: str, default_zone: tzin
 
 
 def _prefers_rate(table: Table, numeric: Timing, reading: Reading) -> bool:
-    """A header's rate is exact, where the column beside it is rounded to a few digits."""
-    return bool(table.rate_hz) and numeric.source == "relative" and not reading.time_column
+    """Where they agree, a header's rate is more exact than a column rounded to a few digits."""
+    if not table.rate_hz or numeric.source != "relative" or reading.time_column:
+        return False
+    seconds = sample_values(numeric.columns[0]) or [0.0]
+    return abs((seconds[-1] - seconds[0]) * table.rate_hz - (len(seconds) - 1)) < 0.5
 
 
 def _dates(table: Table, columns: tuple[Column, ...], reading: Reading) -> Dates | None:
@@ -165,7 +168,8 @@ def by_rate(rate_hz: float | None, start_ns: int | None) -> Timing:
             nonlocal rows_before
             elapsed_ns = np.arange(rows_before, rows_before + len(time_ns)) * (SECOND_NS / rate_hz)
             rows_before += len(time_ns)
-            return start_ns + np.rint(np.minimum(elapsed_ns, 4e18)).astype(np.int64)
+            placed: Ints = start_ns + np.rint(np.minimum(elapsed_ns, 1e18)).astype(np.int64)
+            return placed
 
         return step
 

@@ -83,7 +83,7 @@ class RowSieve:
         cells = [_cell(row, at) for at in self._valued]
         if all(map(is_missing, cells)) and len(row) > max(self._valued, default=0):
             return True
-        if any(kind_of(cell) not in ("text", "empty") for cell in cells):
+        if self._width == 1 or any(kind_of(cell) not in ("text", "empty") for cell in cells):
             return True
         notes.count("Lines of text among the rows, left out", 1, line, quoted(" ".join(row)))
         return False

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 from spanwatch.ingest.cells import kind_of
 from spanwatch.ingest.problems import FileError, quoted
@@ -13,6 +14,7 @@ SPACES = " "  # as a separator: any run of spaces and tabs
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", SPACES: "spaces"}
 COMMENT = re.compile(r"[ \t]*(?:#(?![A-Z/0]{3,}[!?]?(?:[,;\t ]|$))|%|//|!|```)")
 
+_NONE = ";"  # parts nothing in a single column, whichever its decimal mark
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _LOOSE_PAIR = re.compile(r"\s*([-+−]?\d+),(\d+(?:[eE][-+]?\d+)?)\s*")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
@@ -65,31 +67,30 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
     rows = [line for line in filled if re.search(r"\d", line)]
     count = max(3, min(40, 20_000 // max(map(len, rows[-5:]), default=1)))
     rows = rows[:: len(rows) // count + 1] + rows[-count:]
-    scores = {
-        mark: _score(rows, mark)
-        for mark in "\t;|,"
-        if sum(mark in line for line in rows) >= max(1, len(rows) / 4)
-    }
-    best = max(scores, key=lambda mark: round(scores[mark], 2), default=None)
-    if best is None:  # one column, unless spaces part it
-        is_parted = _score(rows, SPACES) > _score(rows, ";") + 0.2
-        return SPACES if is_parted else ";"
-    if best == "," and _is_one_column(filled, decimal):
-        return ";"
-    spaced = _score(rows, SPACES)
-    is_better = spaced > scores[best] + 0.3 or (spaced > 0.9 and spaced > scores[best] + 0.05)
-    return SPACES if is_better else best
+    weights = {mark: _weight(rows, mark) for mark in "\t;|,"}
+    best = max(weights, key=weights.__getitem__)
+    parted = [line for line in rows if best in line]
+    whole = sum(len(line) for line in rows if _is_value(line))
+    if not parted or weights[best] < 0.1 * _weight(rows, SPACES):
+        return SPACES if _weight(rows, SPACES) > whole / 2 else _NONE
+    if weights[best] < 0.1 * whole or (best == "," and _is_one_column(filled, decimal)):
+        return _NONE
+    own, spaced = (median(_share(line, mark) for line in parted) for mark in (best, SPACES))
+    return SPACES if spaced > own + (0.05 if spaced > 0.9 else 0.3) else best
 
 
-def _score(lines: Sequence[str], separator: str) -> float:
-    shares = []
-    for line in lines:
-        cells = split(line, separator)
-        sizes = [len("".join(cell.split())) for cell in cells]
-        values = sum(size for size, cell in zip(sizes, cells, strict=True) if _is_value(cell))
-        shares.append(values / max(1, sum(sizes)))
-    best = sorted(shares)[len(shares) // 2 :]  # the rest may be a preamble
-    return sum(best) / max(1, len(best))
+def _weight(lines: Sequence[str], separator: str) -> float:
+    """Lines of a preamble, being mostly words, weigh little."""
+    parted = (line for line in lines if len(split(line, separator)) > 1)
+    return sum(len(line) * _share(line, separator) ** 3 for line in parted)
+
+
+def _share(line: str, separator: str) -> float:
+    """Of the line's characters, those in cells that are numbers or times."""
+    cells = split(line, separator)[:100]
+    sizes = [len("".join(cell.split())) for cell in cells]
+    values = sum(size for size, cell in zip(sizes, cells, strict=True) if _is_value(cell))
+    return values / max(1, sum(sizes))
 
 
 def _is_value(cell: str) -> bool:

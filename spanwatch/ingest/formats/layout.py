@@ -110,18 +110,20 @@ def find_layout(rows: Sequence[Row], comments: dict[int, Row], header_line: int 
 
 
 def _usual_shape(rows: Sequence[Row]) -> _Shape:
-    def is_valued(row: Row) -> bool:
-        cells = [cell for cell in row[:40] if cell.strip()]
-        return any(kind_of(cell) not in ("text", "empty") for cell in cells)
+    def values_in(row: Row) -> int:
+        return sum(kind_of(cell) not in ("text", "empty") for cell in row[:40])
 
-    valued = [row for row in rows if is_valued(row) and not SUMMARY.fullmatch(row[0])]
+    valued = [row for row in rows if values_in(row) and not SUMMARY.fullmatch(row[0])]
     if not valued:
         raise NoDataError("holds no rows of numbers.")
-    # A long preamble may outnumber the rows, but those of its lines start with a word.
+    # A preamble may outnumber the rows, but its lines start with a word and hold a single value.
     led = [row for row in valued if kind_of(row[0]) != "text"]
-    if len(led) > _SHORT_RUN or (led and led[-1] is valued[-1]):
-        valued = valued[next(at for at, row in enumerate(valued) if row is led[0]) :]
-    late = valued[len(valued) // 2 :] if len(valued) > 20 else valued
+    full = [row for row in valued if values_in(row) > 1]
+    for likely in (led, full):
+        if likely[-1:] == valued[-1:] or len(likely) > min(_SHORT_RUN, len(valued) / 2):
+            valued = likely
+            break
+    late = valued[len(valued) // 2 :]
     widths = Counter(len(trimmed(row)) for row in late)
     width = max(width for width, times in widths.items() if times * 5 >= max(widths.values()))
     if width > limits.COLUMNS:
@@ -139,7 +141,8 @@ def _first_row(rows: Sequence[Row], shape: _Shape, below: int, *, may_skip: bool
             if len(run) > _SHORT_RUN:
                 break
         elif shape.is_header(rows[at]):
-            is_new = all(rows[at] != rows[earlier] for earlier in headers[-5:])
+            earlier = {cell for header in headers[-5:] for cell in rows[header] if cell.strip()}
+            is_new = len(earlier.intersection(rows[at])) < min(2, len(shape.kinds))
             has_names = len(set(rows[at])) > 1 or (len(shape.kinds) == 1 and not headers)
             if run and may_skip and is_new and has_names and _is_followed(rows, at, shape):
                 run = []

@@ -112,4 +112,5 @@ def _rate_hz(step: str) -> float | None:
     if name is None or size is None or not size > 0:
         return None
     power, factor = TIME_UNITS[name]
-    return float(10 ** (9 - power) / (size * factor))
+    rate_hz = float(10 ** (9 - power) / (size * factor))
+    return round(rate_hz) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else rate_hz  # 0.8333 ms

@@ -65,8 +65,8 @@ def _clock(properties: dict[str, Any]) -> tuple[int | None, float | None]:
     """The time of the first sample and the rate, where the channel is a waveform."""
     step, start = properties.get("wf_increment"), properties.get("wf_start_time")
     rate_hz = 1 / step if isinstance(step, float | int) and 1e-9 <= step < 1e6 else None
-    if not getattr(start, "seconds", 0):  # relative time
-        return None, rate_hz
+    if not getattr(start, "seconds", 0):  # no clock, and then a step of 1 is only LabVIEW's default
+        return None, None if step == 1 else rate_hz
     start_ns = _time_ns(start) + round(properties.get("wf_start_offset", 0) * SECOND_NS)
     return start_ns if EARLIEST_NS < start_ns < LATEST_NS else None, rate_hz
 

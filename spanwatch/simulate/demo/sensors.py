@@ -7,6 +7,7 @@ carries on where an earlier one stopped, and any DAYS days give much the same fi
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def demo_batches(
         fleet, traffic_mpa = _traffic(world, hour)
         traffic_mpa[: len(late_mpa)] += late_mpa
         late_mpa = traffic_mpa[steps:]
-        batches: list[Samples | Vehicles] = [
+        batches: list[Batch] = [
             *_gauges(world, hour, traffic_mpa[:steps]),
             *_anemometer(world, hour),
             _counter(world, hour, fleet),
@@ -96,8 +97,12 @@ def demo_batches(
         for batch in batches:
             rows = slice(*np.searchsorted(batch.time_ns, [start_ns, end_ns]))
             if rows.start < rows.stop:
-                arrays = {k: v[rows] for k, v in vars(batch).items() if isinstance(v, np.ndarray)}
-                yield replace(batch, **arrays)
+                yield _part(batch, rows)
+
+
+def _part(batch: Batch, rows: slice) -> Batch:
+    arrays: dict[str, Any] = {k: v[rows] for k, v in vars(batch).items() if isinstance(v, np.ndarray)}
+    return replace(batch, **arrays)
 
 
 def _traffic(world: _World, hour: int) -> tuple[Fleet, Floats]:
