@@ -62,7 +62,9 @@ def _simulate(runs: int, *flags: str) -> dict:
         config = Path(scratch) / "bridge.toml"
         config.write_text(text, encoding="utf-8")
         command = [sys.executable, "-m", "spanwatch", "simulate", "--json", "--config", config]
-        return json.loads(subprocess.run([*command, *flags], capture_output=True, check=True).stdout)
+        return json.loads(
+            subprocess.run([*command, *flags], capture_output=True, check=True).stdout
+        )
 
 
 def _children_cpu_s() -> float:

@@ -151,7 +151,9 @@ def count_file(
             cause = error.cause
         except NoTimeError:
             cause = "their time cannot be read"
-            written = count(Signals(path, columns, reading, progress, ignores_time=True), sort=False)
+            written = count(
+                Signals(path, columns, reading, progress, ignores_time=True), sort=False
+            )
     except FileError as error:
         raise FileError(f"{path}: {error}") from None
     note = f"Its rows were counted in the file's own order, as {cause}."

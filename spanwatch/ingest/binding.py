@@ -126,7 +126,9 @@ def no_sensor(
 
 def is_unscaled(channel: Channel) -> bool:
     """Whether an instrument's raw output, in volts say, is taken as the sensor's unit."""
-    return channel.role == "value" and channel.sensor.scale == 1 and is_raw_unit(channel.column.unit)
+    return (
+        channel.role == "value" and channel.sensor.scale == 1 and is_raw_unit(channel.column.unit)
+    )
 
 
 def _checked(channel: Channel) -> Channel:

@@ -131,7 +131,9 @@ class Stage:
         for series in self.series.values():
             for channel in filter(is_unscaled, series.channels):
                 what = "Columns in another unit whose sensor has no scale, stored as they are"
-                self.notes.count(what, 1, 0, f"{quoted(channel.column.label)} in {channel.column.unit}")
+                self.notes.count(
+                    what, 1, 0, f"{quoted(channel.column.label)} in {channel.column.unit}"
+                )
             if series.is_vehicles:
                 series.pieces = ordering.events(series.pieces)
             else:

@@ -102,7 +102,9 @@ def _spells(status: SuspenderStatus, outcomes: Sequence[Outcome]) -> Iterator[_S
             and (row["from_ms"] or 0) <= outcome.wind_ms < (row["to_ms"] or float("inf"))
         ]
         if alike and row["observed_days"] and not row["filled"]:
-            yield _Spell(row["observed_days"], row["cycles_per_day"], row["equivalent_range_mpa"], alike)
+            yield _Spell(
+                row["observed_days"], row["cycles_per_day"], row["equivalent_range_mpa"], alike
+            )
     if not status["scenarios"] and (days := status["observed_days"]):
         yield _Spell(days, status["cycles_per_day"] or 0, status["equivalent_range_mpa"], stable)
 

@@ -131,7 +131,9 @@ def count(config, weight_kn, lane="1"):
     time_ns, ones = T0 + np.arange(1440) * 60 * 10**9, np.ones(1440)
     texts = [np.full(1440, text, object) for text in (lane, "lorry")]
     weights = weight_kn + np.random.default_rng(1).normal(0, 2, 1440)
-    store(load_config(config), Vehicles("TC", time_ns, *texts, 5 * ones, weights, np.zeros(1440, int)))
+    store(
+        load_config(config), Vehicles("TC", time_ns, *texts, 5 * ones, weights, np.zeros(1440, int))
+    )
     return run("assess", "--config", config)
 
 

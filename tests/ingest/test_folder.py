@@ -151,7 +151,7 @@ GROWING = {
     "hourly": through_the_night(60),
     "time of day": "time,SG1\n" + "".join(f"{n % 24}:00:00,{n}\n" for n in range(99)),
     "no time": "SG1\n" + "".join(f"{n}\n" for n in range(200)),
-    "late rows": HEADER + rows([*range(0, 50), *range(90, 150), *range(50, 90)]),
+    "late rows": HEADER + rows([*range(50), *range(90, 150), *range(50, 90)]),
     "vehicles": "time,weight\n" + "".join(f"{1710403200 + n % 40 // 9},5\n" for n in range(99)),
 }
 

@@ -131,9 +131,17 @@ def labview(x_columns, *segments):
     text = f"LabVIEW Measurement\t\nSeparator\tTab\nMulti_Headings\tYes\nX_Columns\t{x_columns}\n"
     text += "Date\t2024/03/14\nTime\t07:00:00\n***End_of_Header***\t\n"
     for clock, x0, names, rows in segments:
-        fields = {"Date": "2024/03/14", "Time": clock, "Y_Unit_Label": "µε", "X0": x0, "Delta_X": 0.5}
+        fields = {
+            "Date": "2024/03/14",
+            "Time": clock,
+            "Y_Unit_Label": "µε",
+            "X0": x0,
+            "Delta_X": 0.5,
+        }
         gap = "\t\t" if x_columns == "Multi" else "\t"
-        text += "\t\nChannels\t2\t\t\n" + "".join(f"{k}\t{v}{gap}{v}\t\n" for k, v in fields.items())
+        text += "\t\nChannels\t2\t\t\n" + "".join(
+            f"{k}\t{v}{gap}{v}\t\n" for k, v in fields.items()
+        )
         text += f"***End_of_Header***\t\t\t\nX_Value\t{names}\tComment\n{rows}"
     return text
 

@@ -75,7 +75,10 @@ def test_a_table_reads_back_the_same_in_any_dialect(tmp_path, monkeypatch, seed)
         content, memory = in_some_dialect(rng, moments, columns), Memory()
         [result] = ingest_paths(config, memory, [write(tmp_path / "data.csv", content)])
         expected = [list(zip(map(to_ns, moments), each, strict=True)) for each in columns]
-        assert memory.samples == {"SG1": expected[0], "SG2": expected[1]}, (tmp_path, result.problem)
+        assert memory.samples == {"SG1": expected[0], "SG2": expected[1]}, (
+            tmp_path,
+            result.problem,
+        )
 
 
 SEEDS = [*test_text.SAME.values(), *test_formats.SAME.values()]
@@ -84,7 +87,12 @@ SEEDS += [f"{names},SG1\n{cells},1\n" for names, cells in test_time.SPLIT.items(
 SEEDS += [test_formats.catman(["1 ms"] * 4, ["0;1;0;7;", "1;2;1;8;"])] * 6
 SEEDS += [test_formats.labview("One", ("08:00:00", 0, "SG1\tSG2", "0\t1\t5\n1\t2\t6\n"))] * 6
 SEEDS += ["time,lane,count\n1710403200,1,5\n", "time,class,weight\n1710403200,a,5\n", "SG1\n1\n2\n"]
-PIECES = [*(bytes([each]) for each in b'\n\r\0\xff,;"\t .:-/#e09'), b"1e400", b"9" * 30, "²".encode()]
+PIECES = [
+    *(bytes([each]) for each in b'\n\r\0\xff,;"\t .:-/#e09'),
+    b"1e400",
+    b"9" * 30,
+    "²".encode(),
+]
 
 
 def mangled(rng):

@@ -79,4 +79,6 @@ def test_each_file_is_read_with_the_configuration_drafted_from_it(
     assert run("init", path, "--config", config).code == 0
     result = run("ingest", path, "--config", config, "--dry-run", "--json", *flags.split())
     sensors = result.json["files"][0]["sensors"].values()
-    assert {(each["records"], each["first"][: len(first)]) for each in sensors} == {(records, first)}
+    assert {(each["records"], each["first"][: len(first)]) for each in sensors} == {
+        (records, first)
+    }

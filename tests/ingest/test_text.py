@@ -121,7 +121,12 @@ def test_values_are_read_to_the_last_bit(tmp_path):
 
 
 def test_a_name_is_found_in_whichever_code_page_it_was_written(tmp_path):
-    for page, name in (("cp1251", "Датчик"), ("gbk", "应变"), ("cp932", "ひずみ"), ("cp1250", "Čidlo")):
+    for page, name in (
+        ("cp1251", "Датчик"),
+        ("gbk", "应变"),
+        ("cp932", "ひずみ"),
+        ("cp1250", "Čidlo"),
+    ):
         site = Site(tmp_path / page, GAUGE + f'column = "{name}"')
         assert site.ingest(f"time,{name}\n{ROWS}".encode(page)).code == 0
         assert len(site.values()) == 3

@@ -90,7 +90,11 @@ def test_milliseconds_may_have_a_column_of_their_own(tmp_path):
         ("SG1\n1\n2", "--start name --rate 1", "09:30:01Z"),
         ("time,SG1\n23:59:59,1\n00:00:01,2", "--start 2024-03-13", "00:00:01Z"),
         ("time,SG1\n0:00:00.0,1\n0:00:00.5,2", "--start 2024-03-14T08:00", "08:00:00.5Z"),
-        ("when,SG1\nd74y24h7,1\nd74y24h8,2", "--time-column when --time-format d%jy%yh%H", "08:00:00Z"),
+        (
+            "when,SG1\nd74y24h7,1\nd74y24h8,2",
+            "--time-column when --time-format d%jy%yh%H",
+            "08:00:00Z",
+        ),
         ("time,SG1\n3793248000,1\n3793248001,2", "--time-format labview", "08:00:01Z"),
         ("time,SG1\n739325.25,1\n739325.5,2", "--time-format matlab", "12:00:00Z"),
     ],

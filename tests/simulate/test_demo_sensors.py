@@ -14,7 +14,9 @@ def signals(*pieces, seed=1):
     for start_s, duration_s in pieces:
         for batch in demo_batches(T0 + start_s * 10**9, duration_s, seed):
             role, values = (
-                (batch.role, batch.values) if isinstance(batch, Samples) else ("weight", batch.weight)
+                (batch.role, batch.values)
+                if isinstance(batch, Samples)
+                else ("weight", batch.weight)
             )
             found[batch.sensor, role].append(np.stack([batch.time_ns - T0, values]))
     return {key: np.concatenate(parts, axis=1) for key, parts in found.items()}

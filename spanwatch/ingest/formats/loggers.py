@@ -113,4 +113,6 @@ def _rate_hz(step: str) -> float | None:
         return None
     power, factor = TIME_UNITS[name]
     rate_hz = float(10 ** (9 - power) / (size * factor))
-    return round(rate_hz) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else rate_hz  # 0.8333 ms
+    return (
+        round(rate_hz) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else rate_hz
+    )  # 0.8333 ms

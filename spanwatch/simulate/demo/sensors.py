@@ -101,7 +101,9 @@ def demo_batches(
 
 
 def _part(batch: Batch, rows: slice) -> Batch:
-    arrays: dict[str, Any] = {k: v[rows] for k, v in vars(batch).items() if isinstance(v, np.ndarray)}
+    arrays: dict[str, Any] = {
+        k: v[rows] for k, v in vars(batch).items() if isinstance(v, np.ndarray)
+    }
     return replace(batch, **arrays)
 
 

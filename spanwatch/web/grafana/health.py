@@ -13,7 +13,9 @@ _SILENCE = styles.words(
 
 def health(site: Site) -> Json:
     lines = [Line(10, [_sensors()]), Line(9, _one_sensor()), Line(10, [_suspenders(site)])]
-    return dashboard(site, "health", lines, [variable("sensor", "Sensor", subjects(m.SENSOR_WINDOWS))])
+    return dashboard(
+        site, "health", lines, [variable("sensor", "Sensor", subjects(m.SENSOR_WINDOWS))]
+    )
 
 
 def _sensors() -> Json:
