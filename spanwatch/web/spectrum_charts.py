@@ -66,8 +66,8 @@ def _staircase(name: str, spectrum: Spectrum, colour: str) -> Json:
     ranges, reached = spectrum.range_mpa[occurs][order], np.cumsum(spectrum.cycles[occurs][order])
     # The largest ranges do the damage, so it is the small ones that are thinned.
     keep = np.unique(np.geomspace(1, len(ranges), 2 * _MOST_STEPS).round().astype(int)) - 1
-    cycles, ranges = [min(reached[0], 0.3), *reached[keep]], [ranges[0], *ranges[keep]]
-    return plots.line(name, cycles, ranges, colour, shape="vh")
+    cycles, steps = [min(reached[0], 0.3), *reached[keep]], [ranges[0], *ranges[keep]]
+    return plots.line(name, cycles, steps, colour, shape="vh")
 
 
 def damage_by_range_chart(spectra: Mapping[str, Spectrum], curve: Curve) -> Chart | None:
