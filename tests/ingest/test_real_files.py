@@ -8,11 +8,13 @@ STRESS = [
     ("strain/lerelva-train.txt", "2", 210000, 32768, 10405, 40.963631, 1.9155969e-8),
     ("strain/lerelva-train.txt", "3", 210000, 32768, 10107.5, 33.294302, 9.1750085e-9),
     ("strain/lerelva-train.txt", "4", 210000, 32768, 9109, 29.229854, 8.0587571e-9),
-    ("strain/unibw-load-test.csv.zip", "DMS_AS [um/m]", 0.21, 72000, 22284.5, 2.3760992, 8.8576544e-12),
+    ("strain/unibw-load-test.csv.zip", "DMS_AS [um/m]", 0.21,
+     72000, 22284.5, 2.3760992, 8.8576544e-12),
     ("strain/beast-download-1.dat", "G1_L2_W_Avg", 0.21, 404, 28, 3.13551, 4.0653983e-12),
     ("strain/openlab-catman.txt", "DMS_1 CH=4", 0.21, 10398, 3396.5, 14.7, 4.0066112e-10),
     ("strain/nansanhuan-hourly.xlsx", "5R-1-微应变(με)", 0.21, 743, 147, 31.82445, 9.520537e-9),
-    ("displacement/wind-tunnel-camera.csv", "Cam1 Position Y", 5600, 1787, 53.5, 38.943218, 2.9722921e-7),
+    ("displacement/wind-tunnel-camera.csv", "Cam1 Position Y", 5600,
+     1787, 53.5, 38.943218, 2.9722921e-7),
     ("displacement/bridge-gnss.txt", "3", 1000, 1591, 410.5, 69, 2.7365031e-7),
 ]  # fmt: skip
 FIGURES = ("samples", "cycles", "max_range_mpa", "damage")

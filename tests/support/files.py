@@ -1,4 +1,4 @@
-"""A small bridge to which tests give made-up files, and from which they read back what it stored."""
+"""A small bridge to which tests give made-up files, and from which they read what it stored."""
 
 from pathlib import Path
 
