@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint bench servers clean
+.PHONY: demo test lint bench generated servers clean
 
 demo: $(VENV)/.product  ## Build a simulated bridge and assess it
 	$(BIN)/spanwatch demo
@@ -18,6 +18,10 @@ lint: $(VENV)/.test
 
 bench: $(VENV)/.bench servers  ## Measure speed and memory beside peers; ONLY=kernel for one
 	$(BIN)/python -m benchmarks $(ONLY)
+
+generated: $(VENV)/.test  ## Write again what is made from the code
+	for name in config payload status; do $(BIN)/spanwatch schema $$name > docs/schemas/$$name.json; done
+	$(BIN)/python -m tests.release.surface
 
 servers:  ## Install what the tests start: influxd, mosquitto and chromium
 	@sh .ci/install-servers

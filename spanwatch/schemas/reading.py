@@ -55,7 +55,7 @@ class Reading(Model):
     duplicates: Literal["first", "last"] | None = None
     """Which to keep of different values under one stamp."""
 
-    @field_validator("time_column", mode="before")
+    @field_validator("time_column", mode="before", json_schema_input_type=Column | list[Column])
     @classmethod
     def _one_or_several(cls, columns: Any) -> Any:
         return columns if isinstance(columns, list | tuple) else [columns]

@@ -29,7 +29,7 @@ class _Lane(Model):
     """The numbers or shares of the classes in this lane."""
 
 
-class _TrafficFile(Model):
+class TrafficFile(Model):
     busy_share: Annotated[float, Field(ge=0, le=1)]
     lane: Annotated[dict[str, _Lane], Field(min_length=1)]
     weight: dict[str, _Weight]
@@ -48,7 +48,7 @@ class _TrafficFile(Model):
 
 def read_traffic(path: Path) -> Traffic:
     """Raises UsageError with the file, the key and the cause."""
-    file = load_model(_TrafficFile, path)
+    file = load_model(TrafficFile, path)
     lanes = {
         name: Lane(
             {"free": lane.free_per_hour, "busy": lane.busy_per_hour},

@@ -52,16 +52,17 @@ def oracle(values, cutoff=0.0):
     }
 
 
+def flattened(value, path=""):
+    """Every value in a JSON document by its path, but for the ages, which go by the clock."""
+    if isinstance(value, dict | list):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return {k: v for key, item in items for k, v in flattened(item, f"{path}/{key}").items()}
+    return {} if path.endswith("/age_s") else {path: value}
+
+
 def figures(status):
     """Every figure of the suspenders and sensors that the clock has no part in, flattened."""
-
-    def flat(value, path):
-        if isinstance(value, dict | list):
-            items = value.items() if isinstance(value, dict) else enumerate(value)
-            return {k: v for key, item in items for k, v in flat(item, f"{path}/{key}").items()}
-        return {} if path.endswith("/age_s") else {path: value}
-
-    return flat({key: status[key] for key in ("as_of", "suspenders", "sensors")}, "")
+    return flattened({key: status[key] for key in ("as_of", "suspenders", "sensors")})
 
 
 def assessed(folder, *batches, **settings):
@@ -74,9 +75,9 @@ def assessed(folder, *batches, **settings):
     return status["suspenders"]["S"], status["sensors"]["G"]
 
 
-def like(expected):
-    """Equal to a flat dict of figures: its numbers to 1e-9, and the rest exactly."""
+def like(expected, rel=1e-9):
+    """Equal to a flat dict of figures: its numbers to `rel`, and the rest exactly."""
     return {
-        key: pytest.approx(value, rel=1e-9, abs=0) if isinstance(value, float) else value
+        key: pytest.approx(value, rel=rel, abs=0) if isinstance(value, float) else value
         for key, value in expected.items()
     }

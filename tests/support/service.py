@@ -23,6 +23,8 @@ def send(broker, messages):
 
 
 class Service:
+    command = SPANWATCH
+
     def __init__(self, folder, tables, service="assess_every_s = 0.3", bridge=""):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.port, self.process = folder, free_port(), None
@@ -32,7 +34,9 @@ class Service:
 
     def start(self):
         with self._log.open("ab") as log:
-            self.process = subprocess.Popen([*SPANWATCH, "run", "--config", self.path], stderr=log)
+            self.process = subprocess.Popen(
+                [*self.command, "run", "--config", self.path], stderr=log
+            )
         try:
             self.wait(lambda: self.get("/healthz")[0] == 200)
         except BaseException:

@@ -52,7 +52,7 @@ def record(config: Config, folder: Path, progress: Progress = no_progress) -> No
         for done, batches in enumerate(pool.map(recorded, starts), 1):
             archive.write(batches)
             progress("Recording", done, len(starts))
-    _write_logger_file(folder / LOGGER_FILE, end_ns)
+    write_logger_file(folder / LOGGER_FILE, end_ns)
 
 
 def _claim(folder: Path) -> None:
@@ -76,7 +76,7 @@ def _digest(content: bytes) -> bytes:
     return hashlib.sha256(content).hexdigest().encode()
 
 
-def _write_logger_file(path: Path, start_ns: int) -> None:
+def write_logger_file(path: Path, start_ns: int) -> None:
     batches = demo_batches(start_ns, _LOGGER_S)
     signals = [each for each in batches if isinstance(each, Samples) and each.sensor in GAUGES]
     time_ns = np.unique(np.concatenate([each.time_ns for each in signals]))
