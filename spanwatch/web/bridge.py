@@ -14,12 +14,15 @@ from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.status import SensorStatus, Status, SuspenderStatus
 from spanwatch.schemas.suspenders import Suspender
+from spanwatch.schemas.times import SECOND_NS, YEAR_NS
 from spanwatch.store.ledger import LEDGER_FILE, Ledger
 from spanwatch.web import life_charts, load_charts, spectrum_charts
 from spanwatch.web.elevation import TOWER_PERCENT, hangers
 from spanwatch.web.plots import Chart
 from spanwatch.web.scenario_table import ScenarioTable, scenario_table
 from spanwatch.web.verdicts import Answer, Verdict, verdict
+
+_OLD_AFTER_S = 30 * 86_400
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,9 @@ def bridge_view(config: Config, chosen: str | None = None, *, every: bool) -> di
         "verdicts": verdicts,
         "worst": verdicts[known[0]] if known else None,
         "states": Counter(each["state"] for each in status["suspenders"].values()),
+        "due_since": _due_since_newest_data(status),
+        "old_after_s": _OLD_AFTER_S,
+        "flat": [name for name in known if "no_variation" in verdicts[name].figures["caveats"]],
         "doubts": _names_by_doubt(list(verdicts.values())),
         "hangers": hangers(config.suspenders, list(dict.fromkeys([*known, *verdicts]))),
         "tower_percent": TOWER_PERCENT,
@@ -77,6 +83,13 @@ def _ledger(config: Config) -> Iterator[Ledger | None]:
         return
     with Ledger(config.store.path) as ledger, ledger.reading():
         yield ledger
+
+
+def _due_since_newest_data(status: Status) -> list[str]:
+    """A state is as of the newest data, and so does not show what has fallen due since."""
+    years = (status["age_s"] or 0.0) * SECOND_NS / YEAR_NS
+    suspenders = status["suspenders"].items()
+    return [name for name, each in suspenders if 0 < (each["remaining_years"] or 0) <= years]
 
 
 def _names_by_doubt(verdicts: Sequence[Verdict]) -> dict[Answer, list[str]]:
@@ -125,7 +138,8 @@ def _charts(
     sn_curve, lifetime = curve(suspender.curve), exposure.yearly.times(design_years)
     yield life_charts.damage_chart(exposure, history, figures, config.alerts, end_years)
     yield life_charts.index_chart(outlook, figures, status["target_beta"], end_years)
-    spectra = {"Measured": exposure.measured, f"Forecast for {design_years:g} years": lifetime}
+    ahead = "Simulated" if figures["source"] == "simulated" else "Forecast"
+    spectra = {"Measured": exposure.measured, f"{ahead} for {design_years:g} years": lifetime}
     yield spectrum_charts.sn_chart(spectra, sn_curve)
     yield spectrum_charts.damage_by_range_chart({"A year": exposure.yearly}, sn_curve)
     yield life_charts.days_chart(history)

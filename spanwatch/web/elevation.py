@@ -10,8 +10,20 @@ from dataclasses import dataclass
 from spanwatch.schemas.suspenders import Suspender
 
 TOWER_PERCENT = 5.0  # from each edge
-_MOST_LABELS = 5
-_LABELS_APART_PERCENT = 14.0
+_MOST_LABELS = 8
+_MOST_LETTERS = 16
+_LETTER_PERCENT = 2.6  # on a phone
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    anchor: str
+    from_percent: float
+    to_percent: float
+
+    def overlaps(self, other: "Label") -> bool:
+        return self.from_percent < other.to_percent and other.from_percent < self.to_percent
 
 
 @dataclass(frozen=True)
@@ -23,7 +35,7 @@ class Hanger:
     row: int
     """Suspenders at one position stand in rows, the worst in row 0."""
     position_m: float | None
-    is_labelled: bool
+    label: Label | None
 
 
 def hangers(suspenders: Sequence[Suspender], worst_first: Sequence[str]) -> list[Hanger]:
@@ -36,15 +48,21 @@ def hangers(suspenders: Sequence[Suspender], worst_first: Sequence[str]) -> list
     for rank, name in enumerate(name for name in worst_first if name in along):
         share = margin + along[name] * (1 - 2 * margin)
         x = round(TOWER_PERCENT + share * (100 - 2 * TOWER_PERCENT), 2)
-        is_labelled = rank < _MOST_LABELS and all(
-            abs(x - other.x_percent) > _LABELS_APART_PERCENT
-            for other in placed
-            if other.is_labelled
-        )
+        label = _label(name, x, placed) if rank < _MOST_LABELS else None
         rise = (2 * share - 1) ** 2
-        placed.append(Hanger(name, x, rise, rows[x], positions_m[name], is_labelled))
+        placed.append(Hanger(name, x, rise, rows[x], positions_m[name], label))
         rows[x] += 1
     return placed
+
+
+def _label(name: str, x_percent: float, placed: Sequence[Hanger]) -> Label | None:
+    """Near a tower it runs towards midspan. None if it would run into another."""
+    text = name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 1]}…"
+    anchor = "start" if x_percent < 25 else "end" if x_percent > 75 else "middle"
+    width = (len(text) + 1) * _LETTER_PERCENT
+    start = x_percent - width * {"start": 0, "middle": 0.5, "end": 1}[anchor]
+    label = Label(text, anchor, start, start + width)
+    return None if any(each.label and each.label.overlaps(label) for each in placed) else label
 
 
 def _along_span(positions_m: Mapping[str, float | None]) -> dict[str, float]:

@@ -40,15 +40,18 @@ def damage_chart(
     ahead = _at_ages(exposure, [exposure.age_years, end_years])
 
     def forecast(rate: float) -> list[float]:
-        return [exposure.damage, exposure.damage + rate * (end_years - exposure.age_years)]
+        """Another rate also changes the part of the past that was estimated."""
+        unobserved_years = exposure.unobserved_years(exposure.now_ns, exposure.observed_s)
+        now = exposure.damage + (rate - exposure.damage_per_year) * unobserved_years
+        return [now, now + rate * (end_years - exposure.age_years)]
 
     traces = [
-        plots.line("So far", _dates(past_ns), past, BLUE, width=2.5),
+        plots.line(_past_name(figures), _dates(past_ns), past, BLUE, width=2.5),
         plots.line("Forecast", ahead, forecast(exposure.damage_per_year), BLUE, dash="dash"),
     ]
     if interval := figures["damage_per_year_interval"]:
-        edge = [*forecast(interval[0]), forecast(interval[1])[1]]
-        band = plots.line("95% interval of the rate", [*ahead, ahead[1]], edge, PALE, width=0)
+        edge = forecast(interval[0]) + forecast(interval[1])[::-1]
+        band = plots.line("95% interval of the rate", ahead + ahead[::-1], edge, PALE, width=0)
         traces.insert(0, band | {"fill": "toself", "hoverinfo": "skip", "legendrank": 2000})
     top = 1.15 * forecast(exposure.damage_per_year)[1] or 1.0
     levels = (("Warning", alerts.damage_warning, AMBER), ("Critical", alerts.damage_critical, RED))
@@ -71,7 +74,10 @@ def index_chart(
         ages = (start + (end - start) * steps).tolist()
         return plots.line(name, _at_ages(exposure, ages), map(outlook.beta, ages), BLUE, **stroke)
 
-    traces = [course("So far", 0, age, width=2.5), course("Forecast", age, end_years, dash="dash")]
+    traces = [
+        course(_past_name(figures), 0, age, width=2.5),
+        course("Forecast", age, end_years, dash="dash"),
+    ]
     if figures["replacement_year"] and 0 < (life := figures["life_years"] or 0) <= end_years:
         name, due = f"Replace: {figures['replacement_year']}", _at_ages(exposure, [life])
         traces.append(plots.points(name, due, [target_beta], RED, size=10, symbol="diamond"))
@@ -103,11 +109,15 @@ def days_chart(history: History) -> Chart | None:
     right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
     layout = {
         "xaxis": plots.axis("", "date"),
-        "yaxis": plots.axis("Damage a day"),
+        "yaxis": plots.axis("Damage a day", rangemode="tozero"),
         "yaxis2": plots.share_axis("Coverage", range=[0, 1.05], color=GREY, **right),
     }
     note = "Coverage is the share of time with valid samples. Long records are shown as means."
     return Chart("Measured damage and coverage", traces, layout, note)
+
+
+def _past_name(figures: SuspenderStatus) -> str:
+    return "So far, simulated" if figures["source"] == "simulated" else "So far"
 
 
 def _today(exposure: Exposure) -> Json:

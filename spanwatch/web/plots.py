@@ -71,17 +71,17 @@ def share_axis(title: str, **more: Any) -> Json:
 def level(name: str, y: float, colour: str) -> Json:
     """A labelled line across the chart."""
     place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
-    return _rule(place, name, colour, "dash", "right")
+    return _rule(place, name, colour, "dash", xanchor="right", yanchor="bottom")
 
 
 def date_mark(name: str, x: str) -> Json:
     """A labelled line up the chart."""
     place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
-    return _rule(place, name, GREY, "dot", "center")
+    return _rule(place, name, GREY, "dot", xanchor="left", yanchor="top")
 
 
-def _rule(place: Json, name: str, colour: str, dash: str, anchor: str) -> Json:
+def _rule(place: Json, name: str, colour: str, dash: str, **anchors: str) -> Json:
     label: Json = {"text": text(name), "font": {"color": colour, "size": 11}, "textangle": 0}
-    label |= {"textposition": "end", "xanchor": anchor, "yanchor": "bottom"}
+    label |= {"textposition": "end", **anchors}
     stroke = {"color": colour, "width": 1.2, "dash": dash}
     return {"type": "line", **place, "line": stroke, "label": label}

@@ -33,13 +33,13 @@ def sn_chart(spectra: Mapping[str, Spectrum], curve: Curve) -> Chart | None:
     traces = [_staircase(name, each, _colour(name, spectra)) for name, each in drawn.items()]
     most_cycles = max(100 * max(each.cycles.sum() for each in drawn.values()), 1e9)
     traces.append(_sn_line(curve, bottom, top, most_cycles))
+    shown = np.log10([bottom, top]).tolist()
+    ticks = "D2" if top / bottom < 300 else 1  # at 1, 2 and 5, or at each power of ten
     layout = {
         "xaxis": plots.axis(
             "Cycles at or above the range", "log", range=[-0.5, np.log10(most_cycles)]
         ),
-        "yaxis": plots.axis(
-            "Stress range, MPa", "log", tickformat="~g", range=np.log10([bottom, top]).tolist()
-        ),
+        "yaxis": plots.axis("Stress range, MPa", "log", tickformat="~g", range=shown, dtick=ticks),
     }
     note = f"Curve {curve.name} ({curve.edition}): the life at a constant range."
     return Chart("Spectrum on the S-N curve", traces, layout, note)

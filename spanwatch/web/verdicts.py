@@ -28,6 +28,8 @@ class Verdict:
     why: Answer
     basis: Answer
     doubts: list[Answer]
+    wind_share: float | None
+    """None where wind and traffic are not told apart."""
 
 
 def verdict(config: Config, status: Status, name: str) -> Verdict:
@@ -40,6 +42,7 @@ def verdict(config: Config, status: Status, name: str) -> Verdict:
         _why(figures),
         _basis(status, figures),
         _doubts(status, figures),
+        None if _lock_in_share(figures) else figures["wind_share"],
     )
 
 
@@ -61,6 +64,8 @@ def _when(status: Status, figures: SuspenderStatus) -> Answer:
     if left is None:
         return Answer(DASH, "Not known without data.")
     if year is None:
+        if "no_variation" in figures["caveats"]:
+            return Answer(DASH, "Not known from a signal that has never changed.")
         return Answer("Not due", f"The index stays above target for {LIFE_LIMIT_YEARS:,.0f} years.")
     if left == 0:
         return Answer("Now", f"The index fell to its target in {year}.")
@@ -82,6 +87,9 @@ def _why(figures: SuspenderStatus) -> Answer:
     if range_mpa is None:
         return Answer("No cycles", "No stress range has been counted.")
     load = f"{count(cycles)} cycles a day, at an equivalent range of {number(range_mpa)} MPa."
+    if locked := _lock_in_share(figures):
+        shaken = f"Wind holds it in vortex lock-in for {percent(locked)} of the time."
+        return Answer("Vortices", f"{shaken} In all, {load}")
     wind, traffic = figures["wind_share"], figures["traffic_share"]
     if wind is None or traffic is None:
         return Answer(f"{number(range_mpa)} MPa", f"{load} Wind and traffic are not told apart.")
@@ -89,8 +97,15 @@ def _why(figures: SuspenderStatus) -> Answer:
     return Answer(cause, f"It does {percent(share)} of the damage. In all, {load}")
 
 
+def _lock_in_share(figures: SuspenderStatus) -> float | None:
+    """Lock-in comes in a light wind, whose cycles the status's shares put down to traffic."""
+    return figures["vibration"]["lock_in_share"] if figures["vibration"] else None
+
+
 def _basis(status: Status, figures: SuspenderStatus) -> Answer:
     if figures["damage"] is None:
+        if figures["source"] == "simulated":
+            return Answer("Simulated", "It has no sensor, and no data yet to tell its age by.")
         return Answer("No data", "No sample has been assessed for it.")
     if figures["source"] == "simulated":
         return Answer(
@@ -109,7 +124,8 @@ def _basis(status: Status, figures: SuspenderStatus) -> Answer:
 
 
 def _doubts(status: Status, figures: SuspenderStatus) -> list[Answer]:
-    doubts = [Answer(label(key), CAVEATS[key]) for key in figures["caveats"]]
+    caveats = [key for key in figures["caveats"] if key != "no_data"]  # which its state says
+    doubts = [Answer(label(key), CAVEATS[key]) for key in caveats]
     if figures["provisional"] and figures["damage"] is not None:
         brief = f"The figures rest on under {PROVISIONAL_DAYS} days of data."
         doubts.insert(0, Answer("provisional", brief))

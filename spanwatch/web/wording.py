@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from spanwatch.fatigue.reliability import LIFE_LIMIT_YEARS
+from spanwatch.schemas.times import DAYS_PER_YEAR
 
 DASH = "–"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_UNITS_S = (("years", 365 * 86_400), ("days", 86_400), ("h", 3600), ("min", 60))
+_UNITS_S = (("years", DAYS_PER_YEAR * 86_400), ("days", 86_400), ("h", 3600), ("min", 60))
 _NAMES_SHOWN = 6
 
 
@@ -18,8 +19,8 @@ def number(value: float | None, digits: int = 3) -> str:
     if value == 0 or not power:
         return f"{abs(value):g}"
     if -4 < int(power) < 9:
-        return f"{value:,.{max(digits - 1 - int(power), 0)}f}"
-    return f"{mantissa}×10{str(int(power)).translate(_RAISED)}"
+        return f"{value:,.{max(digits - 1 - int(power), 0)}f}".replace("-", "−")
+    return f"{mantissa.replace('-', '−')}×10{str(int(power)).translate(_RAISED)}"
 
 
 def count(value: float | None) -> str:
