@@ -62,7 +62,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.suspender }} has a damage of 0.5 or more."
+            "summary": "Simulated data: {{ .Labels.suspender }} has a damage of 0.5 or more."
           }
         },
         {
@@ -120,7 +120,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.suspender }} has a damage of 0.8 or more."
+            "summary": "Simulated data: {{ .Labels.suspender }} has a damage of 0.8 or more."
           }
         },
         {
@@ -166,7 +166,7 @@
               "model": {
                 "refId": "C",
                 "type": "math",
-                "expression": "$B <= 5"
+                "expression": "$B < 5"
               }
             }
           ],
@@ -178,7 +178,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.suspender }} has at most 5 years until its index is below 3."
+            "summary": "Simulated data: {{ .Labels.suspender }} has less than 5 years until its index is below 3."
           }
         },
         {
@@ -236,7 +236,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.suspender }} has a reliability index below the target of 3."
+            "summary": "Simulated data: {{ .Labels.suspender }} has a reliability index below the target of 3."
           }
         },
         {
@@ -254,7 +254,7 @@
               "model": {
                 "refId": "A",
                 "rawQuery": true,
-                "query": "SELECT \"silence\" FROM \"status_sensors\" GROUP BY \"sensor\"",
+                "query": "SELECT \"silence_level\" FROM \"status_sensors\" GROUP BY \"sensor\"",
                 "resultFormat": "time_series"
               }
             },
@@ -294,7 +294,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.sensor }} has had no valid sample for longer than is allowed."
+            "summary": "Simulated data: {{ .Labels.sensor }} has had no valid sample for longer than is allowed."
           }
         },
         {
@@ -312,7 +312,7 @@
               "model": {
                 "refId": "A",
                 "rawQuery": true,
-                "query": "SELECT \"silence\" FROM \"status_sensors\" GROUP BY \"sensor\"",
+                "query": "SELECT \"silence_level\" FROM \"status_sensors\" GROUP BY \"sensor\"",
                 "resultFormat": "time_series"
               }
             },
@@ -352,7 +352,7 @@
             "database": "bridge"
           },
           "annotations": {
-            "summary": "Simulated data: {{ $labels.sensor }} has had no valid sample for a day longer than is allowed."
+            "summary": "Simulated data: {{ .Labels.sensor }} has had no valid sample for a day longer than is allowed."
           }
         },
         {

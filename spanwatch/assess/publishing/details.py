@@ -61,6 +61,7 @@ def _basis(status: Status, figures: SuspenderStatus) -> list[float | None]:
         figures["beta_design_life"],
         figures["filled_share"],
         status["target_beta"],
+        status["design_life_years"],
     ]
 
 
@@ -79,7 +80,7 @@ def _spectrum_rows(exposure: Exposure, line: Curve) -> list[Row]:
             "from_mpa": edges[n],
             "to_mpa": edges[n + 1],
             "label": bin_label(edges[n], edges[n + 1]),
-            "cycles": cycles[n] if exposure.observed_s else None,
+            "cycles_measured": cycles[n] if exposure.observed_s else None,
             "damage_measured": damage[n] if exposure.observed_s else None,
             "cycles_per_year": yearly_cycles[n],
             "damage_per_year": yearly_damage[n],

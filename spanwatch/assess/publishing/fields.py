@@ -21,6 +21,12 @@ def unix_ms(stamp: str | None) -> int | None:
     return None if stamp is None else parse_time(stamp) // 1_000_000
 
 
+def dated(part: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """With the time under this key as a number. The name tells it from a speed in m/s."""
+    rest = {name: value for name, value in part.items() if name != key}
+    return rest | {f"{key}_unix_ms": unix_ms(part[key])}
+
+
 def bin_label(low: float | None, high: float | None) -> str | None:
     if low is None:
         return None

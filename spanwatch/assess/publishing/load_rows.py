@@ -7,7 +7,7 @@ import numpy as np
 
 from spanwatch.assess.loads import traffic_windows, wind_windows
 from spanwatch.assess.publishing import measurements as m
-from spanwatch.assess.publishing.fields import bin_label, ends, scalars, unix_ms
+from spanwatch.assess.publishing.fields import bin_label, dated, ends, scalars
 from spanwatch.assess.publishing.measurements import Measurement, Row, Tables
 from spanwatch.schemas.load_status import ClassStatus, Sector, SpeedBin, TrafficStatus, WindStatus
 from spanwatch.schemas.sensors import Sensor
@@ -16,6 +16,7 @@ from spanwatch.store.ledger import Ledger
 
 _WIND_FIELDS = ("mean_ms", "gust_ms", "turbulence_intensity", "direction_deg", "cross_wind_ms")
 _TRAFFIC_FIELDS = ("seconds", "vehicles", "lane_flow_per_hour", "busy")
+_RENAMED = {"seconds": "observed_s"}
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 
 
@@ -36,7 +37,7 @@ def wind_tables(wind: WindStatus) -> Tables:
     if gumbel:
         overall |= ends("gumbel_speed_50_years_ms", gumbel["speed_50_years_interval_ms"])
     if latest:
-        overall |= scalars({**latest, "time": None, "time_ms": unix_ms(latest["time"])}, "latest_")
+        overall |= scalars(dated(latest, "time"), "latest_")
     return {
         m.WIND: [overall],
         m.WIND_SPEEDS: [
@@ -81,9 +82,10 @@ def _by_window(windows: Any, fields: tuple[str, ...]) -> dict[int, Row]:
     if windows is None:
         return {}
     columns = (getattr(windows, field).astype(float).tolist() for field in fields)
+    names = [_RENAMED.get(field, field) for field in fields]
     numbers = (windows.time_ns // WINDOW_NS).tolist()
     return {
-        number: dict(zip(fields, values, strict=True))
+        number: dict(zip(names, values, strict=True))
         for number, *values in zip(numbers, *columns, strict=True)
     }
 

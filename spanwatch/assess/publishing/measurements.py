@@ -44,9 +44,9 @@ WIND_ROSE = Measurement("status_wind_rose", "sensor")
 CROSS_WIND = Measurement("status_cross_wind", "sensor")
 TRAFFIC = Measurement("status_traffic", "sensor")
 TRAFFIC_HOURS = Measurement("status_traffic_hours", "sensor")
-CLASSES = Measurement("status_classes", "sensor")
-LANES = Measurement("status_lanes", "sensor")
-WEIGHTS = Measurement("status_weights", "sensor")
+CLASSES = Measurement("status_traffic_classes", "sensor")
+LANES = Measurement("status_traffic_lanes", "sensor")
+WEIGHTS = Measurement("status_traffic_weights", "sensor")
 
 # What is published about each sort of subject.
 OF_SUBJECT = {

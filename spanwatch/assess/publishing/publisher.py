@@ -144,7 +144,7 @@ class Publisher:
         except StoreError:
             if not self._connection.version().lstrip("v").startswith("3"):
                 raise
-            log.info("InfluxDB 3 cannot delete, so results that no longer hold stay in it.")
+            log.warning("InfluxDB 3 cannot delete, so results that no longer hold stay in it.")
 
     def _delete_of(self, measurement: Measurement, first: int, end: int, names: list[str]) -> None:
         where = f"time >= {first * measurement.step_ns} AND time < {end * measurement.step_ns}"

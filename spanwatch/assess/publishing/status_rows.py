@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import get_args
 
-from spanwatch.assess.publishing.fields import ends, scalars, unix_ms
+from spanwatch.assess.publishing.fields import dated, ends, scalars, unix_ms
 from spanwatch.assess.publishing.measurements import (
     ALERTS,
     BRIDGE,
@@ -25,26 +25,23 @@ _LEVELS = {"warning": 1, "critical": 2}
 def bridge_tables(config: Config, status: Status, publication: str) -> Tables:
     states = Counter(figures["state"] for figures in status["suspenders"].values())
     bridge = {
-        "name": status["bridge"],
+        "bridge": status["bridge"],
         "simulated": status["simulated"],
-        "as_of_ms": unix_ms(status["as_of"]),
-        "assessed_ms": unix_ms(status["assessed_at"]),
+        "as_of_unix_ms": unix_ms(status["as_of"]),
+        "assessed_at_unix_ms": unix_ms(status["assessed_at"]),
         "target_beta": status["target_beta"],
         "design_life_years": status["design_life_years"],
         "traffic_growth": status["traffic_growth"],
         "damage_warning": config.alerts.damage_warning,
         "damage_critical": config.alerts.damage_critical,
         "publication": publication,
-        **{state: states[state] for state in get_args(State)},
+        **{f"suspenders_{state}": states[state] for state in get_args(State)},
         **_time_ranges(status),
     }
     return {
         BRIDGE: [bridge],
         RANKING: [{"suspender": tag_value(name)} for name in status["suspenders"]],
-        ALERTS: [
-            {**alert, "since": None, "since_ms": unix_ms(alert["since"])}
-            for alert in status["alerts"]
-        ],
+        ALERTS: [dated(alert, "since") for alert in status["alerts"]],
     }
 
 
@@ -54,7 +51,7 @@ def suspender_tables(config: Config, status: Status) -> Iterator[tuple[str, Tabl
     for rank, (name, figures) in enumerate(status["suspenders"].items(), 1):
         row = {
             "rank": rank,
-            "place": places[name],
+            "deck_order": places[name],
             **scalars(figures),
             **ends("damage_per_year", figures["damage_per_year_interval"]),
             **figures["trends"],
@@ -77,11 +74,11 @@ def sensor_tables(status: Status) -> Iterator[tuple[str, Tables]]:
             "rejected": sensor["rejected"],
             "rejected_share": sensor["rejected"] / values if values else None,
             "flags": ", ".join(f"{flag} {count:,}" for flag, count in sensor["flags"].items()),
-            "first_ms": unix_ms(sensor["first"]),
-            "last_valid_ms": unix_ms(sensor["last_valid"]),
+            "first_unix_ms": unix_ms(sensor["first"]),
+            "last_valid_unix_ms": unix_ms(sensor["last_valid"]),
             "age_s": sensor["age_s"],
             "rate_hz": sensor["rate_hz"],
-            "silence": silent.get(name, 0),
+            "silence_level": silent.get(name, 0),
             "settings_not_applied": ", ".join(sensor["settings_not_applied"]),
         }
         yield name, {SENSORS: [row]}

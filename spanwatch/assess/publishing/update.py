@@ -11,7 +11,7 @@ from spanwatch.assess.publishing.details import publish_details
 from spanwatch.assess.publishing.history import publish_history
 from spanwatch.assess.publishing.load_rows import load_window_rows, traffic_tables, wind_tables
 from spanwatch.assess.publishing.measurements import ASSESSMENTS, OF_SUBJECT, Tables
-from spanwatch.assess.publishing.memory import Memory
+from spanwatch.assess.publishing.memory import IN_DOUBT, Memory
 from spanwatch.assess.publishing.publisher import Publisher
 from spanwatch.assess.publishing.signal_windows import publish_signal_day
 from spanwatch.assess.publishing.status_rows import bridge_tables, sensor_tables, suspender_tables
@@ -71,20 +71,27 @@ class _Update:
     def _follow_settings(self) -> None:
         """Takes out what is no longer configured as it was, and marks its days to be sent anew."""
         known, wanted = self._memory.subjects, _subjects(self._config, self._rules)
-        if not known:
+        if self._memory.follows is None:
             for table in {m for each in OF_SUBJECT.values() for m in each}:
                 if table.step_ns == SECOND_NS:
                     self._publisher.clear_table(table)
-        fresh = set()
+        # First in the ledger, in case the publication fails and the settings are then put back.
         for sort, settings in wanted.items():
             notes = known.setdefault(sort, {})
-            for name in [name for name in notes if notes[name]["settings"] != settings.get(name)]:
+            for name in notes.keys() | settings.keys():
+                if notes.get(name, {}).get("settings") != settings.get(name):
+                    notes[name] = {"settings": IN_DOUBT}
+        self._memory.keep(self._ledger)
+        fresh = set()
+        for sort, settings in wanted.items():
+            notes = known[sort]
+            for name in [name for name in notes if notes[name]["settings"] == IN_DOUBT]:
                 del notes[name]
                 for measurement in OF_SUBJECT[sort]:
                     self._publisher.replace(measurement, name, {})
-            for name in settings.keys() - notes.keys():
-                notes[name] = {"settings": settings[name]}
-                fresh.add((sort, name))
+                if name in settings:
+                    notes[name] = {"settings": settings[name]}
+                    fresh.add((sort, name))
         with self._ledger.writing():
             for sensor in self._config.sensors:
                 tracks = self._rules[sensor.id].tracks if sensor.id in self._rules else ()
@@ -117,7 +124,7 @@ class _Update:
             self._flush()
 
     def _flush(self) -> None:
-        self._publisher.afterwards(partial(self._memory.keep, self._ledger))
+        self._publisher.afterwards(partial(self._memory.keep_as_arrived, self._ledger))
         self._publisher.flush()
 
     def _unpublished(self, sensor_id: str) -> Shelf:

@@ -122,7 +122,10 @@ class Connection:
         if parameters:
             arguments.append(("params", json.dumps(parameters)))
         method = "GET" if statements[0].startswith(("SELECT", "SHOW")) else "POST"
-        return parse_reply(self._request(method, "/query", arguments).data, len(statements))
+        body = self._request(method, "/query", arguments).data
+        if not body.strip() and all(each.startswith("DELETE") for each in statements):
+            return [Rows() for _ in statements]  # InfluxDB 2 answers only a DELETE that fails
+        return parse_reply(body, len(statements))
 
     def _post(self, body: bytes) -> None:
         try:

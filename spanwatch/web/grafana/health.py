@@ -22,9 +22,9 @@ def _sensors() -> Json:
     columns = [
         Column("sensor", "Sensor"),
         Column("kind", "Kind"),
-        Column("last_valid_ms", "Last valid sample", styles.AGO),
-        Column("silence", "Silent when last assessed", _SILENCE),
-        Column("first_ms", "First sample", styles.DATE),
+        Column("last_valid_unix_ms", "Last valid sample", styles.AGO),
+        Column("silence_level", "Silent when last assessed", _SILENCE),
+        Column("first_unix_ms", "First sample", styles.DATE),
         Column("rate_hz", "Rate", {"unit": "hertz"}),
         Column("samples", "Values used", styles.COUNT),
         Column("rejected", "Left out", styles.COUNT),
@@ -39,8 +39,8 @@ def _sensors() -> Json:
 def _one_sensor() -> list[Json]:
     source = Source(m.SENSOR_WINDOWS, (chosen("sensor", "sensor"),))
     values = [
-        Column('sum("samples")', "Used", styles.colour("green")),
-        Column('sum("rejected")', "Left out", styles.colour("red")),
+        Column('mean("samples")', "Used", styles.colour("green")),
+        Column('mean("rejected")', "Left out", styles.colour("red")),
     ]
     stacked = {"drawStyle": "bars", "fillOpacity": 80, "stacking": {"mode": "normal", "group": "A"}}
     readings = [
@@ -50,7 +50,7 @@ def _one_sensor() -> list[Json]:
     ]
     return [
         over_time(
-            "Values of the chosen sensor in each step",
+            "Values of the chosen sensor in ten minutes",
             source,
             values,
             {"unit": "short", "min": 0, "custom": stacked},

@@ -78,7 +78,9 @@ def variable(name: str, label: str, query: str) -> Json:
 
 
 def subjects(measurement: m.Measurement) -> str:
-    return f'SHOW TAG VALUES FROM "{measurement.name}" WITH KEY = "{measurement.tag}"'
+    """With a time range, as InfluxDB 3 would otherwise look at the last day only."""
+    key = f'WITH KEY = "{measurement.tag}"'
+    return f'SHOW TAG VALUES FROM "{measurement.name}" {key} WHERE time > 0'
 
 
 def link_to(site: Site, name: str, variable_name: str) -> Json:
@@ -121,10 +123,10 @@ def _heading(site: Site) -> Line:
         empty="Stopped",
     )
     panels = [
-        stat(bridge, Column("name", "Bridge"), empty="Not assessed yet"),
+        stat(bridge, Column("bridge", "Bridge"), empty="Not assessed yet"),
         stat(bridge, Column("simulated", "Data", origin)),
-        stat(bridge, Column("as_of_ms", "Newest data", styles.AGO), empty="None"),
-        stat(bridge, Column("assessed_ms", "Last assessed", styles.AGO)),
+        stat(bridge, Column("as_of_unix_ms", "Newest data", styles.AGO), empty="None"),
+        stat(bridge, Column("assessed_at_unix_ms", "Last assessed", styles.AGO)),
         running,
     ]
     return Line(3, panels, (8, 4, 4, 4, 4))

@@ -121,7 +121,7 @@ def _traffic_figures() -> list[Json]:
 
 
 def _traffic_record() -> list[Json]:
-    flow = Column('sum("vehicles") / sum("seconds") * 3600', "All lanes", styles.colour("green"))
+    flow = Column('sum("vehicles") / sum("observed_s") * 3600', "All lanes", styles.colour("green"))
     from_zero = styles.COUNT | {"min": 0}
     return [
         over_time("Vehicles an hour", _traffic(m.TRAFFIC_WINDOWS), [flow], from_zero),

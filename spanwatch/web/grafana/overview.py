@@ -32,7 +32,7 @@ def _worst(site: Site) -> list[Json]:
 
 def _counts() -> list[Json]:
     return [
-        stat(Source(m.BRIDGE), Column(state, title, styles.steps((1, colour))))
+        stat(Source(m.BRIDGE), Column(f"suspenders_{state}", title, styles.steps((1, colour))))
         for state, (title, colour) in styles.STATES.items()
     ]
 
@@ -57,7 +57,7 @@ def _along_the_deck(site: Site) -> list[Json]:
             [Column("damage", "Damage")],
             styles.damage(config) | {"min": 0},
             about="Miner's sum: what was measured, plus the estimate for all other service time.",
-            sort_by="place",
+            sort_by="deck_order",
         ),
         bars(
             "Reliability index at the design life",
@@ -66,7 +66,7 @@ def _along_the_deck(site: Site) -> list[Json]:
             [Column("beta_design_life", "Index")],
             styles.beta(config, "orange") | {"custom": {"thresholdsStyle": {"mode": "dashed"}}},
             about="A suspender below the target needs replacing before its design life is over.",
-            sort_by="place",
+            sort_by="deck_order",
         ),
     ]
 
@@ -98,7 +98,7 @@ def _alerts() -> Json:
         Column("level", "Level", styles.STATE | narrow),
         Column("rule", "Rule", narrow),
         Column("subject", "Subject", narrow),
-        Column("since_ms", "Since", styles.AGO | narrow),
+        Column("since_unix_ms", "Since", styles.AGO | narrow),
         Column("message", "Message", styles.LONG_TEXT),
     ]
     return table("Alerts at the last assessment", Source(m.ALERTS), columns, empty="No alert")

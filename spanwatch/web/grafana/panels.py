@@ -133,7 +133,10 @@ def curves(
 def over_time(
     title: str, source: Source, columns: Sequence[Column], style: Json, *, about: str = ""
 ) -> Json:
-    """Aggregates in steps that fit the time range, and are never finer than the measurement's."""
+    """Aggregates in steps that fit the time range, and are never finer than the measurement's.
+
+    A step of 15 minutes holds one window and the next two, so a plain sum would zigzag.
+    """
     query = source.select(columns, "$timeFilter") + " GROUP BY time($__interval) fill(null)"
     panel = _panel("timeseries", title, query, about, columns)
     panel["targets"][0] |= {"resultFormat": "time_series", "alias": "$col"}

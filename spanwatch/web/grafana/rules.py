@@ -36,7 +36,7 @@ def _each(measurement: m.Measurement, field: str) -> str:
 
 def _suspender_rules(site: Site) -> list[_Rule]:
     alerts, target = site.config.alerts, site.config.bridge.target_beta
-    has = "{{ $labels.suspender }} has"
+    has = "{{ .Labels.suspender }} has"  # `$labels` might be taken for an environment variable
     damage = [
         _Rule(
             f"damage-{number}",
@@ -58,8 +58,8 @@ def _suspender_rules(site: Site) -> list[_Rule]:
             "Reliability index, warning",
             "warning",
             _each(m.SUSPENDERS, "remaining_years"),
-            f"<= {WARNING_HORIZON_YEARS}",
-            f"{has} at most {WARNING_HORIZON_YEARS} years until its index is below {target:g}.",
+            f"< {WARNING_HORIZON_YEARS}",
+            f"{has} less than {WARNING_HORIZON_YEARS} years until its index is below {target:g}.",
         ),
         _Rule(
             "beta-2",
@@ -79,9 +79,9 @@ def _data_rules(site: Site) -> list[_Rule]:
             f"silence-{level}",
             f"Silent sensor, {severity}",
             severity,
-            _each(m.SENSORS, "silence"),
+            _each(m.SENSORS, "silence_level"),
             f">= {level}",
-            f"{{{{ $labels.sensor }}}} has had no valid sample for {how_long} than is allowed.",
+            f"{{{{ .Labels.sensor }}}} has had no valid sample for {how_long} than is allowed.",
         )
         for level, severity, how_long in ((1, "warning", "longer"), (2, "critical", "a day longer"))
     ]

@@ -21,7 +21,7 @@ SMALL: Json = {"unit": "sci", "decimals": 2}
 SPEED: Json = {"unit": "velocityms", "decimals": 1}
 WHOLE: Json = {"unit": "none", "decimals": 0}
 YEARS: Json = {"unit": "suffix: years", "decimals": 1}
-LONG_TEXT: Json = {"custom": {"cellOptions": {"type": "auto", "wrapText": True}, "inspect": True}}
+LONG_TEXT: Json = {"custom": {"wrapText": True, "inspect": True}}
 
 
 def steps(*limits: tuple[float, str]) -> Json:

@@ -98,18 +98,21 @@ def _windows() -> list[Json]:
             "Stress envelope", _of(m.STRESS_WINDOWS), envelope, styles.MPA, about=_UNMEASURED
         ),
         over_time(
-            "Measured damage in each step",
+            "Measured damage in ten minutes",
             _of(m.STRESS_WINDOWS),
-            [Column('sum("damage")', "Damage", styles.colour("orange"))],
+            [Column('mean("damage")', "Damage", styles.colour("orange"))],
             styles.SMALL | {"min": 0, "custom": {"drawStyle": "bars", "fillOpacity": 80}},
-            about="Each ten minutes is counted on its own, without the cycles that span several.",
+            about="The mean of each step. The few cycles that span windows are not in it.",
         ),
     ]
 
 
 def _spectrum() -> list[Json]:
     source, label = _of(m.SPECTRUM), Column("label", "Range in MPa")
-    cycles = [Column("cycles", "Measured"), Column("cycles_per_year", "Forecast for a year")]
+    cycles = [
+        Column("cycles_measured", "Measured"),
+        Column("cycles_per_year", "Forecast for a year"),
+    ]
     logarithmic = {"unit": "short", "custom": {"scaleDistribution": {"type": "log", "log": 10}}}
     damage = [Column("damage_per_year", "Damage a year", styles.colour("orange"))]
     return [
