@@ -21,6 +21,7 @@ from spanwatch.ingest.records import labels
 from spanwatch.ingest.spool import Rows
 from spanwatch.ingest.table import Block, Column, Reader, Table
 from spanwatch.schemas.arrays import Floats, Ints
+from spanwatch.schemas.spreadsheets import from_text
 
 T = TypeVar("T")
 Key = tuple[str, ...]
@@ -45,7 +46,7 @@ class Codes:
 
     def encode(self, cells: pa.Array) -> Ints:
         texts, index = distinct(cells)
-        spelled = labels([tidy(text) for text in texts], len(texts))
+        spelled = labels([from_text(tidy(text)) for text in texts], len(texts))
         codes = [self._codes.setdefault(text, len(self._codes)) for text in spelled]
         if len(self._codes) > limits.LABELS:
             raise FileError(f"names more than {limits.LABELS:,} sensors, lanes or classes.")

@@ -13,6 +13,7 @@ from spanwatch.ingest.formats.layout import SUMMARY, Layout, Row, trimmed
 from spanwatch.ingest.names import split_unit
 from spanwatch.ingest.problems import FileError, Notes, quoted
 from spanwatch.ingest.table import Block, Column
+from spanwatch.schemas.spreadsheets import from_text
 
 _SAMPLE_CELLS = 20_000
 
@@ -28,7 +29,7 @@ def columns_of(
     places = range(layout.width)
     samples = [[_cell(row, at) for row in rows] for at in places]
     marks = [decimal] * layout.width if decimal else decimal_marks(samples, separator)
-    names = [_cell(layout.names, at) for at in places]
+    names = [from_text(_cell(layout.names, at)) for at in places]
     repeats = Counter(names)
     columns = []
     for at, name in enumerate(names):
