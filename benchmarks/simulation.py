@@ -1,18 +1,14 @@
 """`spanwatch simulate` against real time: 16 scenarios of ten minutes, for 68 suspenders.
 
-Run it from the repository's root: python -m benchmarks.simulation
-With `wu` after it, it sets an hour of each scenario beside Table 9 of Wu et al. (2019) instead.
+`python -m benchmarks.simulation` sets an hour of each scenario beside Table 9 of Wu et al. (2019).
 """
 
 import json
 import re
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.common import SPANWATCH, Run, run
 from spanwatch.simulate.demo.layout import FILES, bridge_toml
 
 SIMULATED_S = 16 * 600
@@ -21,27 +17,27 @@ TABLE_9 = {"S2": (12.13, 7183), "S19": (13.14, 11_474), "S36": (14.33, 13_773)}
 
 
 def measure() -> list[dict]:
-    """The whole command, start-up included, with its kernels compiled. `ratio` is to real time."""
-    _simulate(1, "--quick")
+    """The whole command, with its kernels compiled. The answer is that of an earlier run."""
     rows = []
     for name, flags in (("full coupling", []), ("quick mode", ["--quick"])):
-        start_s, before_s = time.perf_counter(), _children_cpu_s()
-        result = _simulate(1, *flags)
-        took_s = time.perf_counter() - start_s
+        _, first = _simulate(1, *flags)
+        done, second = _simulate(1, *flags)
         rows.append(
             {
-                "work": f"16 scenarios of ten minutes, {len(result['suspenders'])} suspenders, {name}",
+                "work": f"16 scenarios of ten minutes, {len(second)} suspenders, {name}",
+                "beside": "real time",
+                "ratio": SIMULATED_S / done.seconds,
                 "target": SIMULATED_S / TARGET_S,
-                "ratio": round(SIMULATED_S / took_s),
-                "seconds": round(took_s, 1),
-                "cpu_seconds": round(_children_cpu_s() - before_s, 1),
+                "same_answer": first == second,
+                "seconds": done.seconds,
+                "MB": done.peak_mb,
             }
         )
     return rows
 
 
 def beside_table_9() -> list[dict]:
-    ours = _simulate(6)["suspenders"]
+    _, ours = _simulate(6)
     return [
         {
             "suspender": name,
@@ -54,22 +50,16 @@ def beside_table_9() -> list[dict]:
     ]
 
 
-def _simulate(runs: int, *flags: str) -> dict:
+def _simulate(runs: int, *flags: str) -> tuple[Run, dict]:
     """The demo's bridge under the paper's loads, with no stress factors and no calibration."""
     text = re.sub(r"(?m)^stress_factor = .*\n", "", bridge_toml())
     text = re.sub(r"(?m)^runs = .*", f"runs = {runs}\ntraffic = '{FILES / 'traffic.toml'}'", text)
     with tempfile.TemporaryDirectory() as scratch:
         config = Path(scratch) / "bridge.toml"
         config.write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "spanwatch", "simulate", "--json", "--config", config]
-        return json.loads(
-            subprocess.run([*command, *flags], capture_output=True, check=True).stdout
-        )
-
-
-def _children_cpu_s() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        done = run(SPANWATCH, "simulate", "--json", "--config", config, *flags)
+    return done, json.loads(done.output)["suspenders"]
 
 
 if __name__ == "__main__":
-    print(json.dumps(beside_table_9() if sys.argv[1:] == ["wu"] else measure(), indent=2))
+    print(json.dumps(beside_table_9(), indent=2))

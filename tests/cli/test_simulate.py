@@ -8,6 +8,7 @@ import pytest
 from spanwatch.assess.loads.table_file import read_table
 from spanwatch.schemas.batches import Vehicles
 from spanwatch.schemas.config import load_config
+from spanwatch.simulate.suspension import suspension_bridge
 from tests.support.bridges import T0, signal, store
 from tests.support.commands import run
 from tests.support.simulation import MODES, OWN_MODEL, TRAFFIC, own_bridge
@@ -176,7 +177,10 @@ def test_the_example_is_what_a_bridge_without_the_table_needs(tmp_path):
     example = example.replace("slow =", "1 =")
     second = "[lane.2]\nfree_per_hour = 0\nbusy_per_hour = 0\nclasses = { lorry = 1 }"
     own_bridge(tmp_path, "position_m = 500", example, traffic=TRAFFIC + second)
-    assert simulate(config, "--json").json["frequencies_hz"][0] == pytest.approx(0.116, abs=0.001)
+    model = suspension_bridge(load_config(config).simulation.suspension, {"H": 33}, {})
+    assert simulate(config, "--json").json["frequencies_hz"][:8] == pytest.approx(
+        model.frequency_hz[:8]
+    )
 
     own_bridge(tmp_path, "position_m = 1100", example, traffic=TRAFFIC + second)
     assert "suspender 'H': give it a position_m" in simulate(config).err
