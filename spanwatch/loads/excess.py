@@ -13,7 +13,9 @@ LEAST_EXCESS = 0.1
 _STANDARD_ERRORS = 3.0
 # Below this Wu et al. 2019 (Table 6) find no cycle from wind. A mistake there would be multiplied
 # thousands of times, so the difference must be larger than any change of traffic could make it.
-LIGHT_WIND_MS, _LEAST_IN_LIGHT_WIND = 3.0, 2.0
+# That change is greater where the calm time is less than a day: it may all be a quiet night.
+LIGHT_WIND_MS, _LEAST_IN_LIGHT_WIND, _LEAST_BESIDE_HOURS = 3.0, 2.0, 20.0
+_DAY_S = 86_400
 _BITS = 3  # 8 bins in every doubling
 _SLACK_BINS = 3  # ranges that differ by up to 30 % may be the same vehicles
 _MOST_EXTRA_TRAFFIC = 3.0
@@ -60,7 +62,9 @@ def wind_cycles(
     # A short record that met no heavy lorry would understate its own scatter.
     squares = np.maximum(own_squares, base_squares)
     doubt = _STANDARD_ERRORS * np.sqrt(squares * (1 / windy.seconds + volume / calm.seconds))
-    least = _LEAST_IN_LIGHT_WIND if speeds_ms[0] < LIGHT_WIND_MS else LEAST_EXCESS
+    least = LEAST_EXCESS
+    if speeds_ms[0] < LIGHT_WIND_MS:
+        least = _LEAST_IN_LIGHT_WIND if calm.seconds >= _DAY_S else _LEAST_BESIDE_HOURS
     if not np.any(own - slack > np.maximum(doubt, least * slack)):
         return Spectrum.empty()
     # An excess that larger ranges take back is the same vehicles, a little lighter.

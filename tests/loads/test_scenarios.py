@@ -133,14 +133,21 @@ def test_scatter_and_daytime_traffic_are_not_taken_for_wind(bins, seed):
     assert rates == sorted(set(rates))
 
 
-@pytest.mark.parametrize("windier", [2, 3])
-def test_half_an_hour_of_calm_with_no_heavy_lorry_does_not_make_lorries_into_wind(windier):
-    rng = np.random.default_rng(8)
-    measured = {
-        1: response(0.5, (9, 30), (12, 10)),
-        windier: drawn(rng, 48, 0, lorries_per_hour=90),
-    }
-    assert forecast_of(measured, WINDY).damage_per_year < 4 * yearly(measured[windier])
+QUIET_NIGHT = response(0.5, (9, 30), (12, 10))
+
+
+@pytest.mark.parametrize("seed", range(5, 10))
+def test_half_an_hour_of_calm_with_no_heavy_lorry_does_not_make_lorries_into_light_wind(seed):
+    lorries = drawn(np.random.default_rng(seed), 48, 0, lorries_per_hour=90)
+    assert forecast_of({1: QUIET_NIGHT, 2: lorries}, WINDY).damage_per_year < 4 * yearly(lorries)
+
+
+def test_in_a_fresh_wind_only_what_the_calm_time_has_too_is_taken_as_traffic():
+    fresh = drawn(np.random.default_rng(8), 48, 0, lorries_per_hour=90)
+    all_wind = forecast_of({3: fresh}, WINDY).damage_per_year
+    assert (
+        0.5 * all_wind < forecast_of({1: QUIET_NIGHT, 3: fresh}, WINDY).damage_per_year < all_wind
+    )
 
 
 def test_one_fresh_wind_alone_is_all_taken_as_wind():
