@@ -89,6 +89,29 @@ def test_a_tick_sends_only_the_open_windows_and_deletes_nothing(bridge, monkeypa
     assert not any(line.startswith("DELETE") for line in sent)
 
 
+def test_the_status_is_published_when_the_history_is_beyond_retention(bridge):
+    bridge.tick(bridge.record("A", 0))
+    name = bridge.database.name
+    bridge.database.series(f'ALTER RETENTION POLICY "autogen" ON "{name}" DURATION 30d')
+    bridge.configure(suspender="stress_factor = 2")
+    damage = bridge.tick()["suspenders"]["A"]["damage"]
+    assert bridge.database.table("stress_10min") == []  # not at the old factor
+    assert bridge.database.table("status_suspenders")[0]["damage"] == damage > 0
+
+
+def test_a_server_that_cannot_delete_gets_the_new_figures_and_a_warning(
+    bridge, monkeypatch, caplog
+):
+    def refuse(*_):
+        raise StoreError("not implemented")
+
+    monkeypatch.setattr(Publisher, "_delete_of", refuse)
+    monkeypatch.setattr(Connection, "version", lambda _: "3.10.1")
+    damage = bridge.tick(bridge.record("A", 0))["suspenders"]["A"]["damage"]
+    assert bridge.database.table("status_suspenders")[0]["damage"] == damage
+    assert "InfluxDB 3 cannot delete" in caplog.text
+
+
 def test_an_empty_reply_is_influxdb_2s_success_for_a_delete_but_never_for_a_select():
     class Handler(BaseHTTPRequestHandler):
         def answer(self):
