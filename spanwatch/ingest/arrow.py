@@ -56,19 +56,24 @@ def numbers(cells: pa.Array, column: Column, lines: Ints | range, notes: Notes) 
     Cells that hold words are noted, but for those whose line is given as 0.
     """
     if column.decimal == UNSURE_MARK:
-        example = next(cell for cell in column.sample if "," in cell or "." in cell)
-        raise FileError(
-            f"column {quoted(column.label)}: the mark in {quoted(example)} could be decimal, or "
-            "could part thousands. Name the decimal mark: --decimal , or --decimal ."
-        )
+        raise _two_ways(column, next((c for c in column.sample if "," in c or "." in c), "1,234"))
     if pa.types.is_float64(cells.type):
         values = filled(cells, np.float64, np.nan)
     else:
         values = _spelled_numbers(cells.cast(pa.string()), column, lines, notes)
+    if column.whole and (parted := (values > 1) & (values < 1000) & (np.modf(values)[0] > 0)).any():
+        raise _two_ways(column, f"{values[parted.argmax()]:.3f}")
     unusable = np.isinf(values)
     for code in column.codes:
         unusable |= values == code
     return np.where(unusable, np.nan, values) if unusable.any() else values
+
+
+def _two_ways(column: Column, example: str) -> FileError:
+    return FileError(
+        f"column {quoted(column.label)}: the mark in {quoted(example)} could be decimal, or "
+        "could part thousands. Name the decimal mark: --decimal , or --decimal ."
+    )
 
 
 def _spelled_numbers(cells: pa.Array, column: Column, lines: Ints | range, notes: Notes) -> Floats:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from spanwatch.ingest.cells import shows_fractions
 from spanwatch.ingest.gathering import Key, Selection
-from spanwatch.ingest.names import find_column, is_raw_unit, measures, offer
+from spanwatch.ingest.names import find_column, measures, offer
 from spanwatch.ingest.problems import FileError, quoted
 from spanwatch.ingest.records import TEXT_ROLES, named_columns, wanted_columns
 from spanwatch.ingest.signals import LongLayout, long_layout
@@ -15,6 +16,7 @@ from spanwatch.schemas.sensors import Sensor
 from spanwatch.schemas.units import FACTORS
 
 _ROLES_IN_THE_UNIT = ("value", "speed", "u", "v", "gust", "sd", "weight")
+_NO_UNIT = ("", "-", "–", "1", "#", "unitless")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,11 @@ class Feed:
 def feeds_of(table: Table, sensors: Sequence[Sensor], reading: Reading) -> list[Feed]:
     """Empty if the table holds none of these sensors."""
     found = [channels for sensor in sensors if (channels := _channels(table, sensor))]
-    feeds = [_traffic_feed(channels) for channels in found if channels[0].sensor.kind == "traffic"]
+    feeds = [
+        _traffic_feed([channel if reading.decimal else _whole(channel) for channel in channels])
+        for channels in found
+        if channels[0].sensor.kind == "traffic"
+    ]
     signals = tuple(c for channels in found for c in channels if c.sensor.kind != "traffic")
     is_wide = len({channel.column for channel in signals}) > 1 and reading.sensor_column is None
     if not feeds and not is_wide and (long := long_layout(table, reading)):
@@ -62,6 +68,10 @@ def _channels(table: Table, sensor: Sensor) -> list[Channel]:
     named = named_columns(sensor)
     taken = {found[role] for role in named if role in found}
     found = {role: c for role, c in found.items() if role in named or c not in taken}
+    if any(role.startswith("count") for role in named):  # then a list of vehicles is another's
+        found = {role: c for role, c in found.items() if role not in ("weight", "axles")}
+    elif named.keys() & {"weight", "axles"}:
+        found.pop("count", None)
     if sensor.kind == "wind":
         is_here = "speed" in found or found.keys() >= {"u", "v"}
     else:
@@ -76,6 +86,15 @@ def _channels(table: Table, sensor: Sensor) -> list[Channel]:
                 f"not there.{offer(table.columns, str(wanted))}"
             )
     return [_checked(Channel(sensor, role, column)) for role, column in found.items()]
+
+
+def _whole(channel: Channel) -> Channel:
+    """1.500 vehicles, or kilograms, are more likely 1500 than one and a half."""
+    is_kilograms = channel.role == "weight" and channel.sensor.unit == "kg"
+    is_whole = is_kilograms or channel.role.startswith("count")
+    if not is_whole or shows_fractions(channel.column.sample):
+        return channel
+    return replace(channel, column=replace(channel.column, whole=True))
 
 
 def _traffic_feed(channels: list[Channel]) -> Feed:
@@ -125,10 +144,10 @@ def no_sensor(
 
 
 def is_unscaled(channel: Channel) -> bool:
-    """Whether an instrument's raw output, in volts say, is taken as the sensor's unit."""
-    return (
-        channel.role == "value" and channel.sensor.scale == 1 and is_raw_unit(channel.column.unit)
-    )
+    """Whether a unit that cannot be converted, such as volts, is taken as the sensor's."""
+    stated = channel.column.unit
+    is_foreign = stated.casefold() not in _NO_UNIT and not measures(stated)
+    return is_foreign and channel.role in _ROLES_IN_THE_UNIT and channel.sensor.scale == 1
 
 
 def _checked(channel: Channel) -> Channel:

@@ -140,7 +140,9 @@ def decimal_marks(columns: Sequence[Sequence[str]], separator: str) -> list[str]
         elif not unsure:
             marks.append("." if separator == "," and "," not in proven else EITHER_MARK)
         elif unsure == {"."}:
-            marks.append(UNSURE_MARK if proven == {","} else ".")
+            # Three decimals in some cells and none in others is how thousands are parted.
+            is_mixed = separator == ";" and not proven and any(map(_is_digits, cells))
+            marks.append(UNSURE_MARK if proven == {","} or is_mixed else ".")
         elif len(proven) == 1:
             is_sure = proven == {","} or separator == ","
             marks.append(next(iter(proven)) if is_sure else UNSURE_MARK)
@@ -149,6 +151,20 @@ def decimal_marks(columns: Sequence[Sequence[str]], separator: str) -> list[str]
             is_sure = separator == ";" or (always and separator != ",")
             marks.append("," if is_sure else UNSURE_MARK)
     return marks
+
+
+def _is_digits(cell: str) -> bool:
+    return re.fullmatch(r"[-+]?[1-9]\d{0,2}", tidy(cell)) is not None
+
+
+def shows_fractions(cells: Sequence[str]) -> bool:
+    """Whether some cell has a mark that can only be decimal."""
+    return bool(_marks_in(cells)[0])
+
+
+def could_part_thousands(cells: Sequence[str]) -> bool:
+    """Whether the cells have points, and each stands as it would between thousands."""
+    return _marks_in(cells) == (Counter(), {"."})
 
 
 def _marks_in(cells: Sequence[str]) -> tuple[Counter[str], set[str]]:

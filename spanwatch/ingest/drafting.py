@@ -4,19 +4,22 @@ import glob
 import json
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC
+from fnmatch import fnmatchcase
+from itertools import takewhile
 from pathlib import Path
 
 from spanwatch.ingest.clock.timing import timing_of
-from spanwatch.ingest.formats.opening import open_tables
+from spanwatch.ingest.formats.opening import files_below, is_not_data, open_tables
 from spanwatch.ingest.guessing import Guess, guess_sensors
+from spanwatch.ingest.names import plain, split_unit
 from spanwatch.ingest.problems import FileError, Notes
 from spanwatch.ingest.signals import long_layout, signal_columns
 from spanwatch.ingest.streaming import Signals
 from spanwatch.ingest.table import Column, Table
 from spanwatch.schemas.progress import no_progress
-from spanwatch.schemas.reading import Reading
+from spanwatch.schemas.reading import START_FROM_NAME, Reading
 
 MARK = "ASSUMED"
 
@@ -83,27 +86,77 @@ class Draft:
 
 def draft_config(name: str, paths: Sequence[Path], reading: Reading) -> Draft:
     """With no files, a template. Raises FileError for a file that cannot be read."""
-    draft, tables, rules = Draft(), [], []
-    for path in paths:
-        try:
-            guesses = list(_guesses(path, reading, draft.notes))
-        except FileError as error:
-            raise FileError(f"{path}: {error}") from None
+    draft, tables = Draft(), []
+    feeding: dict[tuple[str, ...], list[str]] = {}  # the names of the files that feed these sensors
+    for path, guesses in _each_file(paths, reading, draft.notes):
         ids = []
         for guess in guesses:
             sensor_id, is_new = _place(guess, draft.sensors)
             ids.append(sensor_id)
             tables += _tables(sensor_id, guess, path) if is_new else []
-        settings = reading.model_dump(exclude_defaults=True)
-        if len(paths) > 1 and any(c.numbered for g in guesses for c in g.columns.values()):
-            settings["sensors"] = list(dict.fromkeys(ids))  # any other file has those numbers too
-        if settings:
-            settings = {"pattern": glob.escape(path.name), **settings}
-            rules.append(["[[file]]", *(f"{key} = {_toml(v)}" for key, v in settings.items())])
+        feeding.setdefault(tuple(dict.fromkeys(ids)), []).append(path.name)
+    rules = list(_rules(feeding, draft.sensors, reading))
     body = "".join("\n" + "\n".join(lines) + "\n" for lines in (*tables, *rules))
     draft.text = _HEAD.format(name=_toml(_printable(name) or "Bridge")) + body
     draft.text += ("" if tables else _EXAMPLE) + _TAIL
     return draft
+
+
+def _each_file(
+    paths: Sequence[Path], reading: Reading, notes: list[str]
+) -> Iterator[tuple[Path, list[Guess]]]:
+    """In a folder, a file that cannot be read is passed over with a note."""
+    for given in paths:
+        below = (path for path in files_below(given) if not is_not_data(Path(path.name)))
+        has_data = False
+        for path in below if given.is_dir() else [given]:
+            try:
+                guesses = list(_guesses(path, reading, notes))
+            except FileError as error:
+                if path == given:
+                    raise FileError(f"{path}: {error}") from None
+                notes.append(f"{path}: Skipped: {error}")
+                continue
+            has_data = True
+            yield path, guesses
+        if not has_data:
+            raise FileError(f"{given}: holds no data files that can be read.")
+
+
+def _rules(
+    feeding: dict[tuple[str, ...], list[str]], sensors: dict[str, Guess], reading: Reading
+) -> Iterator[list[str]]:
+    """Keeps the flags, and keeps files from sensors that would take a column of theirs."""
+    takers: dict[object, set[str]] = {}
+    for sensor_id, guess in sensors.items():
+        for column in guess.columns.values():
+            key = None if column.numbered else _bare(column)  # any file with no names has numbers
+            takers.setdefault(key, set()).add(sensor_id)
+    for ids, names in feeding.items():
+        settings = reading.model_dump(exclude_defaults=True)
+        if any(shared & {*ids} and shared - {*ids} for shared in takers.values()):
+            settings["sensors"] = ids
+        others = [name for each, listed in feeding.items() if each != ids for name in listed]
+        is_series = reading.start in (None, START_FROM_NAME)  # one start fits no later file
+        series = _series(names, others) if is_series else None
+        patterns = [series] if series else map(glob.escape, dict.fromkeys(names))
+        for pattern in patterns if settings else ():
+            keys = {"pattern": pattern, **settings}
+            yield ["[[file]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+
+
+def _bare(column: Column) -> str:
+    return plain(split_unit(column.name)[0])
+
+
+def _series(names: Sequence[str], others: Sequence[str]) -> str | None:
+    """One pattern for a series of files, which takes its later ones too, but none of `others`."""
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    start = re.sub(r"\d[\d\W_T]*$", "", "".join(letters[0] for letters in alike))
+    suffixes = {Path(name).suffix for name in names}
+    series = f"{glob.escape(start)}*{glob.escape(suffixes.pop())}"
+    is_taken = any(fnmatchcase(other.casefold(), series.casefold()) for other in others)
+    return None if len(set(names)) == 1 or suffixes or is_taken else series
 
 
 def _guesses(path: Path, reading: Reading, notes: list[str]) -> Iterator[Guess]:
@@ -119,7 +172,7 @@ def _guesses(path: Path, reading: Reading, notes: list[str]) -> Iterator[Guess]:
                 timing_of(table, reading, path.name, UTC)
             except FileError as error:
                 remarks.say(f"Before `spanwatch ingest`: {error}")
-            yield from guesses
+            yield from (replace(guess, width=len(table.columns)) for guess in guesses)
     notes += [f"{path}: {sentence}" for sentence in remarks.sentences()]
 
 
@@ -143,12 +196,18 @@ def _place(guess: Guess, sensors: dict[str, Guess]) -> tuple[str, bool]:
     sensor_id, number = base, 1
     while sensor_id in sensors:
         other = sensors[sensor_id]
-        if (other.kind, _references(other)) == (guess.kind, _references(guess)):
+        if _identity(other) == _identity(guess):
             return sensor_id, False
         number += 1
         sensor_id = f"{base}-{number}" if "value" in guess.columns else f"{base[:-1]}{number}"
     sensors[sensor_id] = guess
     return sensor_id, True
+
+
+def _identity(guess: Guess) -> tuple[object, ...]:
+    """A column's number means the same only in files of one width."""
+    is_numbered = any(column.numbered for column in guess.columns.values())
+    return guess.kind, _references(guess), guess.width if is_numbered else None
 
 
 def _references(guess: Guess) -> dict[str, str | int]:

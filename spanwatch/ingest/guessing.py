@@ -42,6 +42,7 @@ class Guess:
     unit: str
     is_unit_stated: bool
     columns: dict[str, Column] = field(default_factory=dict)  # by role
+    width: int = 0  # of the table that holds them
 
 
 def guess_sensors(signals: Sequence[Column], texts: Sequence[Column]) -> list[Guess]:

@@ -14,7 +14,7 @@ from spanwatch.schemas.units import FACTORS, canonical_unit
 TIME_UNITS = {"ns": (0, 1), "us": (3, 1), "ms": (6, 1), "s": (9, 1), "min": (9, 60), "h": (9, 3600)}
 
 _TIME_UNIT_SPELLINGS = {
-    "ns": "ns|nanos(econds?)?",
+    "ns": "ns(ec)?|nanosec|nanos(econds?)?",
     "us": "[uμ]s(ec)?|micros(econds?)?",
     "ms": "ms(ec)?|millis(econds?)?",
     "s": "s|secs?|seconds?|sekunden?|秒",

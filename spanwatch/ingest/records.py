@@ -1,6 +1,7 @@
 """A sensor's columns, by role, as the batches that the archive takes. Files and MQTT share it."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -76,7 +77,7 @@ def _label(cell: Any) -> str:
         return text
     if math.isnan(number):
         return ""
-    is_plain = text.replace(".", "", 1).lstrip("-").isdigit()  # 2E1 or 2_1 is a class's name
+    is_plain = re.fullmatch(r"-?\d*\.?\d*([eE][-+]\d+)?", text)  # 2E1 or 2_1 is a class's name
     return str(int(number)) if is_plain and number.is_integer() and abs(number) < 1e15 else text
 
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from spanwatch.ingest.binding import Channel, Feed, feeds_of, is_unscaled, long_channels, no_sensor
+from spanwatch.ingest.clock.finding import time_columns
 from spanwatch.ingest.clock.timing import Timing, timing_of
 from spanwatch.ingest.clock.zones import fixed_offset_ns
 from spanwatch.ingest.gathering import Codes, Gatherer, Key, Selection
 from spanwatch.ingest.ordering import Ordering, forward_in_utc, is_newest_first
-from spanwatch.ingest.problems import FileError, NoDataError, Notes, quoted
+from spanwatch.ingest.problems import FileError, NoDataError, Notes, NoTimeError, quoted
 from spanwatch.ingest.records import TEXT_ROLES
 from spanwatch.ingest.spool import Piece, Rows, Spool
 from spanwatch.ingest.spreading import Ticks
@@ -80,14 +81,21 @@ class Stage:
 
     def add_all(self, tables: Iterable[Table]) -> None:
         unused: list[Table] = []
+        untimed: dict[str, FileError] = {}  # sheets of totals, as long as another has the rows
         for table in tables:
             try:
                 if not self.add(table, table.read):
                     unused.append(table)
             except FileError as error:
-                raise type(error)(f"{table.part}: {error}" if table.part else str(error)) from None
+                placed = type(error)(f"{table.part}: {error}" if table.part else str(error))
+                is_sheet = isinstance(error, NoTimeError) and table.format == "workbook"
+                if not is_sheet or time_columns(table, self.reading):
+                    raise placed from None
+                untimed[table.part] = placed
         if not self.read_as:
-            raise self.no_sensor(unused)
+            raise next(iter(untimed.values()), self.no_sensor(unused))
+        for part in untimed:
+            self.notes.say(f"Skipped {quoted(part)}, which has no time column.")
         for table in unused[:20]:
             if table.part and not table.padded:
                 self.notes.say(f"Skipped {quoted(table.part)}, which holds no sensor's column.")

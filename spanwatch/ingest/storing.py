@@ -1,12 +1,11 @@
 """Stores files, folders and DataFrames. A file that is refused stores nothing."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spanwatch.ingest.formats.opening import is_not_data, open_tables
+from spanwatch.ingest.formats.opening import files_below, is_not_data, open_tables
 from spanwatch.ingest.formats.typed import frame_table
 from spanwatch.ingest.problems import FileError, NoDataError, Notes
 from spanwatch.ingest.scratch import scratch_file
@@ -96,12 +95,7 @@ def result_of(path: Path, stage: Stage, stored: Mapping[str, Stored]) -> FileRes
 
 def files_in(folder: Path, config: Config) -> Iterator[Path]:
     """Every file below a folder, but not those of hidden folders or of the store itself."""
-    store = config.store.path.resolve()
-    for root, folders, names in os.walk(folder):
-        here = Path(root)
-        folders[:] = sorted(f for f in folders if not is_not_data(Path(f, "x")))
-        folders[:] = [name for name in folders if (here / name).resolve() != store]
-        yield from (here / name for name in sorted(names) if (here / name).is_file())
+    return files_below(folder, but=config.store.path.resolve())
 
 
 def ingest_paths(

@@ -27,6 +27,7 @@ class Column:
     decimal: str = "."  # see cells.decimal_marks
     codes: tuple[float, ...] = ()  # what the format writes for a missing value
     numbered: bool = False  # no name identifies it, so its number does
+    whole: bool = False  # it should hold whole numbers, so a mark in one may part thousands
 
     @property
     def label(self) -> str:
@@ -72,7 +73,9 @@ class Table:
     notes: tuple[str, ...] = ()
     zone: tzinfo | None = None  # where the format or the file fixes one
     start_ns: int | None = None  # when relative time is 0, on the file's own clock
+    start_text: str = ""  # as the header has it, for when it could not be read
     rate_hz: float | None = None
     time_column: Column | None = None  # where the format says which it is
+    time_format: str | None = None  # and what its numbers count
     padded: bool = False  # empty rows follow its last, as other columns of the file are longer
     growing: Growing | None = None

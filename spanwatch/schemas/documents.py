@@ -9,6 +9,7 @@ from typing import Any
 from spanwatch.schemas.errors import UsageError
 
 _MAX_BYTES = 16 << 20
+_STATEMENT = re.compile(rb"""(?:"[^"]*"|'[^']*'|[^#])*""")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,12 +38,29 @@ def _decode(raw: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    for attempt in [encoding] if encoding else ["utf-8-sig", "cp1252"]:
-        try:
-            return raw.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-    raise UsageError(f"{path}: is in an unknown encoding. Save it as UTF-8.")
+    if encoding is None:
+        lines = raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+        return "".join(_decode_line(line, f"{path}: line {n}") for n, line in enumerate(lines, 1))
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        raise UsageError(f"{path}: is in an unknown encoding. Save it as UTF-8.") from None
+
+
+def _decode_line(line: bytes, place: str) -> str:
+    """UTF-8, or else Windows' Western code page. Whole words outside ASCII are in another."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        pass
+    before_comment = _STATEMENT.match(line)
+    statement = before_comment[0] if before_comment else b""
+    try:
+        return statement.decode() + line[len(statement) :].decode("cp1252", "replace")
+    except UnicodeDecodeError:
+        if re.search(rb"[\x80-\xff]{3}|(?:[\x80-\x9f].){2}", statement):
+            raise UsageError(f"{place}: is in an unknown encoding. Save it as UTF-8.") from None
+    return line.decode("cp1252", "replace")
 
 
 def _hint(text: str, complaint: str) -> str:

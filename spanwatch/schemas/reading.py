@@ -15,7 +15,8 @@ from spanwatch.schemas.sensors import Column, Name
 from spanwatch.schemas.times import parse_time, zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-NUMERIC_TIMES = ("unix", "excel", "matlab", "labview", "ns", "us", "ms", "s", "min", "h")
+EPOCHS = ("unix", "excel", "matlab", "labview", "campbell")
+NUMERIC_TIMES = (*EPOCHS, "ns", "us", "ms", "s", "min", "h")
 START_FROM_NAME = "name"
 
 _FORMAT_SPELLINGS = {"iso": "ymd", "iso8601": "ymd", "dayfirst": "dmy", "monthfirst": "mdy"}
@@ -29,7 +30,7 @@ class Reading(Model):
     time_column: tuple[Column, ...] = ()
     """The column with the time, or a list where it is split over several."""
     time_format: str | None = None
-    """dmy, mdy or ymd; unix, excel, matlab or labview; ns, us, ms, s, min or h; or a % pattern."""
+    """dmy, mdy, ymd; unix, excel, matlab, labview, campbell; ns, us, ms, s, min, h; a % pattern."""
     timezone: str | None = None
     """For stamps with no offset. Default: what the file states, else the bridge's."""
     start: str | None = None

@@ -48,8 +48,8 @@ def test_a_gap_is_left_out_and_counted(count, gap):
 
 
 def test_a_range_is_not_taken_for_an_amplitude(count):
-    result = count("0\n100\n" * 1000 + "0\n", "--curve", "en1993-1-9:71", "--json")
-    assert figures(result, "damage") == pytest.approx([1.397e-3], rel=1e-3)
+    result = count("0\n100\n" * 1_000_000 + "0\n", "--curve", "en1993-1-9:71", "--json")
+    assert figures(result, "damage") == pytest.approx([1.397], abs=5e-4)
 
 
 def test_blocks_join_into_one_pass(count, monkeypatch):

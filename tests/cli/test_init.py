@@ -50,3 +50,31 @@ def test_the_template_loads_and_is_never_overwritten(tmp_path):
     assert [each.sensor for each in load_config(path).suspenders] == ["SG1"]
     path.write_text("mine")
     assert (run("init", "--config", path).code, path.read_text()) == (1, "mine")
+
+
+def test_a_folder_is_drafted_with_one_rule_that_takes_its_later_files(tmp_path):
+    logs, config = tmp_path / "logs", ("--config", tmp_path / "bridge.toml")
+    for day in (14, 15):
+        write(logs / f"run_2024-03-{day}.csv", "t,SG2\n0,1\n1,2\n")
+    write(logs / "notes.txt", "Gauges were replaced.")
+    assert "notes.txt: Skipped" in run("init", logs, *config, "--start", "name").err
+    assert [rule.pattern for rule in load_config(config[1]).files] == ["run_*.csv"]
+    later = write(logs / "run_2025-01-02.csv", "t,SG2\n0,1\n1,2\n")
+    sensors = run("ingest", later, *config, "--json").json["files"][0]["sensors"]
+    assert sensors["SG2"]["first"] == "2025-01-02T00:00:00Z"
+
+
+def test_unlike_files_with_no_names_do_not_share_sensors(tmp_path):
+    config = ("--config", tmp_path / "bridge.toml")
+    files = [
+        write(tmp_path / name, f"2024-03-14 08:00,{cells}\n2024-03-14 08:01,{cells}\n")
+        for name, cells in (("north.csv", "1"), ("south.csv", "2,3"))
+    ]
+    run("init", *files, *config)
+    stored = run("ingest", *files, *config, "--json").json["files"]
+    assert [list(each["sensors"]) for each in stored] == [["CH2"], ["CH2-2", "CH3"]]
+
+
+def test_a_folder_with_no_data_writes_nothing(tmp_path):
+    result = run("init", tmp_path, "--config", tmp_path / "bridge.toml")
+    assert (result.code, "no data files" in result.err, list(tmp_path.iterdir())) == (1, True, [])

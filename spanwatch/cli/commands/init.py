@@ -13,7 +13,8 @@ from spanwatch.schemas.errors import SpanwatchError
 
 def command(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Files of measurements.")
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Files of measurements, or folders."),
     ] = None,
     config: ConfigPath = DEFAULT_CONFIG,
     time_column: flags.TimeColumn = None,

@@ -10,6 +10,7 @@ import pyarrow as pa
 from spanwatch.ingest.arrow import filled, text_array
 from spanwatch.ingest.cells import CLOCK, COMPACT_STAMP, STAMP, tidy
 from spanwatch.ingest.clock.finding import named_parts
+from spanwatch.ingest.clock.numeric import is_serial_day, serial_date
 from spanwatch.ingest.clock.stamps import NO_TIME, date_orders, parse_stamps, pattern_of
 from spanwatch.ingest.problems import DateOrderError, FileError, Notes, NoTimeError, quoted
 from spanwatch.ingest.table import Block, Column, Table, Wanted
@@ -86,7 +87,8 @@ def _joined(columns: Sequence[Column], cells: Sequence[pa.Array]) -> pa.Array:
     has_clock = any(column.kind == "clock" for column in columns) or "H" in parts.values()
     rows = [""] * len(cells[0])
     for column, texts in zip(columns, cells, strict=True):
-        part = parts.get(column.number, "date" if column.kind == "stamp" and has_clock else "")
+        is_date = (column.kind == "stamp" and has_clock) or is_serial_day(column)
+        part = parts.get(column.number, "date" if is_date else "")
         spelled = {text: _spelled(part, tidy(text or "")) for text in set(texts.to_pylist())}
         rows = [row + spelled[text] for row, text in zip(rows, texts.to_pylist(), strict=True)]
     is_hourly = "H" in parts.values() and "M" not in parts.values()
@@ -96,7 +98,7 @@ def _joined(columns: Sequence[Column], cells: Sequence[pa.Array]) -> pa.Array:
 def _spelled(part: str, text: str) -> str:
     """One part of a time, with the sign that joins it to the one before."""
     if part == "date":
-        return " " + _MIDNIGHT.sub("", text)
+        return " " + _MIDNIGHT.sub("", serial_date(text))
     whole = text.removesuffix(".0") if part else text
     if part == "h":
         return f" {whole[:-2] or 0}:{whole[-2:]}"

@@ -8,7 +8,8 @@ from itertools import takewhile
 import numpy as np
 
 from spanwatch.ingest.cells import MERIDIEM, OFFSET, TIME_KINDS
-from spanwatch.ingest.clock.numeric import sample_values, unix_unit
+from spanwatch.ingest.clock.fractions import in_two_parts
+from spanwatch.ingest.clock.numeric import is_serial_day, sample_values, unix_unit
 from spanwatch.ingest.names import is_time_name, plain, require_column, split_unit, time_unit
 from spanwatch.ingest.table import Column, Table
 from spanwatch.schemas.reading import Reading
@@ -43,6 +44,8 @@ def time_columns(table: Table, reading: Reading) -> tuple[Column, ...]:
         return _completed(clock, columns)
     if parts := time_parts(columns):
         return tuple(parts.values())
+    if pair := in_two_parts(columns):
+        return pair
     named = tuple(column for column in columns if is_time(column))
     if named and (len(columns) > 1 or table.rate_hz is None):
         return (max(named, key=lambda each: (bool(unix_unit(each)), _rises(each))),)
@@ -92,7 +95,9 @@ def _completed(column: Column, columns: Sequence[Column]) -> tuple[Column, ...]:
     """A date with its time of day, and a time of day with its date and what follows it."""
     near = sorted(columns, key=lambda each: (abs(each.number - column.number), -each.number))
     clock = next((each for each in near if each.kind == "clock"), None)
-    day = next((each for each in near if each.kind == "date" or _is_midnight(each)), None)
+    day = next((each for each in near if _is_day(each)), None)
+    if clock is None and (pair := in_two_parts(columns[columns.index(column) :][:2])):
+        return pair
     if column is day and clock is None and (hours := time_parts(columns, after_date=True)):
         return (column, *hours.values())
     found = [column]
@@ -115,10 +120,10 @@ def _extends(clock: Column, column: Column) -> bool:
     return is_own and all(re.fullmatch(pattern, cell) for cell in column.sample[:9])
 
 
-def _is_midnight(column: Column) -> bool:
-    """A date, as programs write it that have no type for one."""
+def _is_day(column: Column) -> bool:
+    """A date, also as a number or a midnight, as programs write it that have no type for one."""
     zeros = (re.search(r"[ T]0?0:00(:00(\.0+)?)?$", cell) for cell in column.sample if cell)
-    return column.kind == "stamp" and all(zeros)
+    return column.kind == "date" or is_serial_day(column) or (column.kind == "stamp" and all(zeros))
 
 
 def named_parts(columns: Sequence[Column]) -> dict[str, Column]:

@@ -17,8 +17,9 @@ from spanwatch.schemas.arrays import Ints
 from spanwatch.schemas.times import DAY_NS, LATEST_NS, SECOND_NS
 
 # The day, from 1970, at which each of these is 0.
-_EPOCH_DAYS = {"excel": -25_569, "matlab": -719_529, "labview": -24_107}
+_EPOCH_DAYS = {"excel": -25_569, "matlab": -719_529, "labview": -24_107, "campbell": 7305}
 _UNIX_S = (3e8, 1e10)  # from 1979. A smaller number is taken as relative time
+_LABVIEW_S = (3e9, 5e9)  # from 1999. As Unix time it would be after 2065
 _EXCEL_DAYS = (29_221, 73_051)  # 1980 to 2100
 _DECIMAL = re.compile(r"[-+]?\d{1,19}(\.\d{0,19})?([eE][-+]?[01]?\d)?", re.ASCII)
 
@@ -59,6 +60,22 @@ def unix_unit(column: Column) -> str | None:
     return None
 
 
+def is_serial_day(column: Column) -> bool:
+    """Whether a column of dates holds a spreadsheet's numbers for whole days."""
+    if column.kind != "number" or not re.search("dat(e|um)|日期", plain(column.name)):
+        return False
+    days = sample_values(column)
+    return all(day.is_integer() and _EXCEL_DAYS[0] < day < _EXCEL_DAYS[1] for day in days)
+
+
+def serial_date(text: str) -> str:
+    """A spreadsheet's number for a day as an ISO date, and other text as it is."""
+    day = to_number(text, EITHER_MARK)
+    if day is None or not _EXCEL_DAYS[0] < day < _EXCEL_DAYS[1]:
+        return text
+    return str(np.datetime64(int(day) + _EPOCH_DAYS["excel"], "D"))
+
+
 def scale_of(column: Column, time_format: str | None, *, has_start: bool) -> Scale:
     size = median(sample_values(column) or [0])
     decimals = max((len(re.split("[.,]", f"{cell}.")[1]) for cell in column.sample), default=0)
@@ -66,9 +83,11 @@ def scale_of(column: Column, time_format: str | None, *, has_start: bool) -> Sca
     unix = unix_unit(column)
     if time_format == "unix":
         return Scale("unix", unix or stated or "s")
-    if time_format == "labview":
+    if time_format in ("labview", "campbell"):
+        return Scale(time_format, "s", 1000)
+    if _LABVIEW_S[0] < size < _LABVIEW_S[1] and stated in (None, "s"):
         return Scale("labview", "s")
-    is_days = decimals > 3 or "date" in plain(column.name)
+    is_days = decimals > 3 or "date" in plain(column.name) or is_serial_day(column)
     is_serial = _EXCEL_DAYS[0] < size < _EXCEL_DAYS[1] and is_days and not (stated or has_start)
     if time_format in _EPOCH_DAYS or is_serial:
         step_ns = SECOND_NS if decimals <= 6 else 10 ** (7 if decimals == 7 else 6)
@@ -86,9 +105,11 @@ def scaled_ns(cells: pa.Array, column: Column, scale: Scale) -> Ints:
         return np.where(exact == NO_TIME, NO_TIME, exact + epoch_ns)
     values = numbers(cells, column, range(len(cells)), Notes())
     if scale.unit == "d":
-        values, unit_ns = values + _EPOCH_DAYS[scale.epoch], DAY_NS
+        unit_ns = DAY_NS
     else:
         unit_ns = 10 ** TIME_UNITS[scale.unit][0] * TIME_UNITS[scale.unit][1]
+    if epoch_ns:
+        values = values + epoch_ns // unit_ns
     valid = np.abs(values) < LATEST_NS / 2 / unit_ns
     steps = np.rint(
         (values if valid.all() else np.where(valid, values, 0)) * (unit_ns / scale.step_ns)

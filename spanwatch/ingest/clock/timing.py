@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, tzinfo
 from typing import Literal
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from spanwatch.ingest.clock.dates import Dates, dates_in
 from spanwatch.ingest.clock.finding import stated_zone, time_columns
+from spanwatch.ingest.clock.fractions import finer_scale
 from spanwatch.ingest.clock.numeric import sample_values, scale_of, scaled_ns
 from spanwatch.ingest.clock.stamps import NO_TIME
 from spanwatch.ingest.problems import FileError, NoTimeError, quoted
@@ -59,14 +60,17 @@ def timing_of(table: Table, reading: Reading, file_name: str, default_zone: tzin
     dates = _dates(table, columns, reading)
     if dates and dates.has_date:
         return _stamped(dates, clock_zone)
+    if start_ns is None and table.start_text:
+        raise NoTimeError(
+            f"the start in its header, {quoted(table.start_text)}, cannot be read in just one way. "
+            "Give --time-format dmy (day first) or mdy (month first), or else --start."
+        )
     if columns and not dates and columns[0].kind == "number":
         numeric = _numeric(table, columns[0], reading, start_ns, clock_zone)
+        if len(columns) == 2:
+            numeric = _refined(numeric, columns[1])
         if numeric.source == "stamps" or not reading.rate_hz:
-            return (
-                by_rate(table.rate_hz, start_ns)
-                if _prefers_rate(table, numeric, reading)
-                else numeric
-            )
+            return _by_stated_rate(table, numeric, reading, start_ns) or numeric
     if reading.rate_hz or (table.rate_hz and not dates):
         return by_rate(reading.rate_hz or table.rate_hz, start_ns)
     if dates:
@@ -82,16 +86,44 @@ def timing_of(table: Table, reading: Reading, file_name: str, default_zone: tzin
     )
 
 
-def _prefers_rate(table: Table, numeric: Timing, reading: Reading) -> bool:
+def _by_stated_rate(
+    table: Table, numeric: Timing, reading: Reading, start_ns: int | None
+) -> Timing | None:
     """Where they agree, a header's rate is more exact than a column rounded to a few digits."""
     if not table.rate_hz or numeric.source != "relative" or reading.time_column:
-        return False
+        return None
     seconds = sample_values(numeric.columns[0]) or [0.0]
-    return abs((seconds[-1] - seconds[0]) * table.rate_hz - (len(seconds) - 1)) < 0.5
+    steps = np.diff(seconds)
+    rounding_s = min(steps[steps > 0], default=0) if (steps == 0).any() else 0
+    slip = abs((seconds[-1] - seconds[0]) * table.rate_hz - len(steps))
+    if start_ns is None or slip >= 0.5 + rounding_s * table.rate_hz:
+        return None
+    return by_rate(table.rate_hz, start_ns + round(seconds[0] * SECOND_NS))
+
+
+def _refined(timing: Timing, finer: Column) -> Timing:
+    """With the nanoseconds, say, that stand in the next column."""
+    scale = finer_scale(timing.columns[0], finer)
+    if scale is None:
+        return timing
+
+    def time_ns(block: Block) -> Ints:
+        whole, part = timing.time_ns(block), scaled_ns(block.cells[finer.number], finer, scale)
+        return np.where((whole == NO_TIME) | (part == NO_TIME), NO_TIME, whole + part)
+
+    return replace(
+        timing,
+        description=f"{timing.description}, plus {quoted(finer.label)}",
+        time_ns=time_ns,
+        columns=(*timing.columns, finer),
+        wanted={**timing.wanted, finer.number: scale.arrow_type},
+    )
 
 
 def _dates(table: Table, columns: tuple[Column, ...], reading: Reading) -> Dates | None:
     if not columns or (reading.time_format in NUMERIC_TIMES and columns[0].kind == "number"):
+        return None
+    if len(columns) == 2 and finer_scale(*columns):
         return None
     is_bare_number = len(columns) == 1 and columns[0].kind == "number"
     if is_bare_number and "%" not in (reading.time_format or ""):
@@ -137,7 +169,8 @@ def _stamped(dates: Dates, clock_zone: tzinfo) -> Timing:
 def _numeric(
     table: Table, column: Column, reading: Reading, start_ns: int | None, clock_zone: tzinfo
 ) -> Timing:
-    scale = scale_of(column, reading.time_format, has_start=start_ns is not None)
+    time_format = reading.time_format or table.time_format
+    scale = scale_of(column, time_format, has_start=start_ns is not None)
     description = f"{quoted(column.label)}: {scale.description}"
     wanted = {column.number: scale.arrow_type}
 

@@ -3,12 +3,14 @@
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
 from typing import IO, Any
 
 from spanwatch.ingest import limits
+from spanwatch.ingest.cells import decimal_marks
 from spanwatch.ingest.formats.columns import RowSieve, columns_of
 from spanwatch.ingest.formats.layout import find_layout
 from spanwatch.ingest.problems import FileError, IncompleteError, NoDataError, Notes
@@ -60,7 +62,8 @@ def _column_number(letters: bytes) -> int:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
+        text = repr(cell).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." else text  # so that the point cannot part thousands
     if isinstance(cell, timedelta):
         return (datetime.min + cell % timedelta(days=1)).time().isoformat()
     return cell.isoformat() if hasattr(cell, "isoformat") else str(cell)
@@ -74,10 +77,14 @@ def _sheet_table(name: str, sheet: Any, reading: Reading) -> Table:
 
     head = list(islice(rows(), 1000))
     layout = find_layout([[_text(cell) for cell in row] for row in head], {}, reading.header_line)
-    has_commas = any(
-        isinstance(cell, str) and "," in cell for row in head[layout.first_row :] for cell in row
-    )
-    columns = columns_of(layout, "\t", reading.decimal or (None if has_commas else "."))
+    columns = columns_of(layout, "\t", reading.decimal or ".")
+    typed = [
+        [row[at] for row in head[layout.first_row :] if at < len(row) and isinstance(row[at], str)]
+        for at in range(layout.width)
+    ]
+    if not reading.decimal and any("," in cell for cells in typed for cell in cells):
+        marks = decimal_marks(typed, "\t")  # only numbers that were typed as text have one
+        columns = tuple(replace(c, decimal=mark) for c, mark in zip(columns, marks, strict=True))
     sieve = RowSieve(layout, columns)
 
     def parse(part: list[tuple[int, Sequence[Any]]], wanted: Wanted, notes: Notes) -> Block:

@@ -17,6 +17,11 @@ from spanwatch.ingest.table import Column, Table
 from spanwatch.schemas.reading import Reading
 
 _CATMAN_OVERFLOW = (-1e6,)
+_CAMPBELL_CODES = (-7999.0, 7999.0, -(2.0**31))  # the ends of its FP2 and Long types
+_START_LINE = re.compile(
+    r'(?i)[\s#"]*(?:start(?:ed)?(?: ?(?:time|date(?:.?time)?|zeit))?|t0)'
+    r'[\s":=,;]+(.*\d(?: ?[ap]m)?)[\s",;]*'
+)
 # NDBC fills a missing value's field with nines.
 _NDBC_CODES = dict.fromkeys(("WDIR", "WD", "DIR", "GDR", "MWD", "ATMP", "WTMP", "DEWP"), 999.0)
 _NDBC_CODES |= dict.fromkeys(("WSPD", "SPD", "GST", "GSP", "WVHT", "DPD", "APD", "VIS", "TIDE"), 99)
@@ -34,16 +39,40 @@ def text_tables(head: Head, reading: Reading) -> Iterator[Table]:
     elif re.match(r"#?YY(YY)? +MM +DD +hh ", first):
         yield _ndbc(head, reading)
     else:
-        yield text_table("delimited text", head, *text_layout(head, reading), reading)
+        yield _plain(head, reading)
+
+
+def _plain(head: Head, reading: Reading) -> Table:
+    """Seconds, where a column is said to be in them, run from a start that the preamble states."""
+    separator, layout = text_layout(head, reading)
+    table = text_table("delimited text", head, separator, layout, reading)
+    lines = (
+        _START_LINE.fullmatch(line) for line in head.lines[: layout.first_row] if len(line) < 200
+    )
+    starts = [found[1] for found in lines if found]
+    if len(starts) != 1 or not time_unit(table.columns[0].unit):
+        return table
+    has_offset = re.search(r":\d\d.*[-+]\d", starts[0])  # a table's start is on its own clock
+    return (
+        table
+        if has_offset
+        else replace(table, start_ns=header_time(starts[0], reading.time_format))
+    )
 
 
 def _toa5(head: Head, reading: Reading) -> Table:
     if len(head.lines) < 3:
         raise NoDataError("holds no rows of numbers.")
     separator, layout = text_layout(head, reading.model_copy(update={"header_line": 2}))
-    return text_table(
+    table = text_table(
         "Campbell TOA5", head, separator, with_rows(layout, head, separator, 1, 2), reading
     )
+    has_seconds = [column.name for column in table.columns[:2]] == ["SECONDS", "NANOSECONDS"]
+    columns = tuple(
+        column if has_seconds and column.number <= 2 else replace(column, codes=_CAMPBELL_CODES)
+        for column in table.columns
+    )
+    return replace(table, columns=columns, time_format="campbell" if has_seconds else None)
 
 
 def _ndbc(head: Head, reading: Reading) -> Table:
@@ -86,6 +115,7 @@ def _catman(head: Head, reading: Reading) -> Iterator[Table]:
             columns=tuple(columns),
             part=f"dt = {step}" if len(groups) > 1 else "",
             start_ns=header_time(start, reading.time_format),
+            start_text=start,
             rate_hz=_rate_hz(step),
             growing=table.growing if len(groups) == 1 else None,
             padded=len(groups) > 1,
@@ -107,12 +137,11 @@ def _setting(rows: list[list[str]], key: str, width: int) -> list[str]:
 
 
 def _rate_hz(step: str) -> float | None:
-    text, _, unit = step.rpartition(" ")
-    size, name = to_number(text, EITHER_MARK), time_unit(unit)
+    text = re.sub(r"[^\d]+$", "", step)
+    size, name = to_number(text, EITHER_MARK), time_unit(step[len(text) :])
     if name is None or size is None or not size > 0:
         return None
     power, factor = TIME_UNITS[name]
     rate_hz = float(10 ** (9 - power) / (size * factor))
-    return (
-        round(rate_hz) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else rate_hz
-    )  # 0.8333 ms
+    is_rounded = abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz  # 0.8333 ms is 1200 Hz
+    return round(rate_hz) if is_rounded else rate_hz

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import re
 import zipfile
 import zlib
@@ -16,6 +17,7 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 from spanwatch.ingest import limits
+from spanwatch.ingest.clock.pairs import by_own_time
 from spanwatch.ingest.formats.delimited import BLOCK_BYTES
 from spanwatch.ingest.formats.encoding import wide_encoding
 from spanwatch.ingest.formats.excel import excel_tables
@@ -39,7 +41,10 @@ _UNREAD_FORMATS = {
     b"\x89HDF": "is an HDF5 file. Export it as CSV or Parquet.",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
     b"Rar!": "is a RAR archive. Unpack it first.",
-}
+} | dict.fromkeys(
+    (version.to_bytes(2, "little") for version in (5010, 5011, 5012)),
+    "is one of catman's binary files. Export it as ASCII, with its channel information.",
+)
 _NOT_DATA = re.compile(
     r"(?i)\.(md|rst|pdf|docx?|pptx?|html?|xml|json|toml|ya?ml|ini|cfg|py|m|sh|bat|exe|png|jpe?g|gif"
     r"|svg|mp4|avi|tdms_index|db|sqlite3?|[a-z0-9]+-(wal|shm)|lock|tmp|part|partial|filepart"
@@ -53,6 +58,15 @@ def is_not_data(path: PurePath) -> bool:
     return any(
         _NOT_DATA.search(part) for part in path.parts if part == path.name or part[0] in "._"
     )
+
+
+def files_below(folder: Path, but: Path | None = None) -> Iterator[Path]:
+    """Every file below a folder, but not those of hidden folders or of the folder `but`."""
+    for root, folders, names in os.walk(folder):
+        here = Path(root)
+        folders[:] = sorted(f for f in folders if not is_not_data(Path(f, "x")))
+        folders[:] = [name for name in folders if (here / name).resolve() != but]
+        yield from (here / name for name in sorted(names) if (here / name).is_file())
 
 
 @contextmanager
@@ -80,7 +94,7 @@ def _at_least_one(tables: Iterable[Table], reading: Reading) -> Iterator[Table]:
     found = False
     for table in tables:
         found = True
-        yield table
+        yield from [table] if reading.time_column else by_own_time(table)
     if not found and reading.sheet:
         raise FileError(f"has no sheet, group or member {quoted(reading.sheet)} with data in it.")
     if not found:

@@ -1,6 +1,8 @@
 """NI's TDMS files: a table for each group's channels that share their length and their clock."""
 
+import io
 import logging
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +20,10 @@ from spanwatch.schemas.reading import Reading
 from spanwatch.schemas.times import EARLIEST_NS, LATEST_NS, SECOND_NS
 
 _EPOCH_S = -2_082_844_800  # 1904, from which NI counts
+_LEAD_IN_BYTES = 28
+_HEAD_BYTES = 16 << 20
+_HEAD_SEGMENTS = 8
+_PAUSED = "It was recorded with pauses. Its samples were placed without them, from its first start."
 
 
 @contextmanager
@@ -34,13 +40,21 @@ def tdms_tables(file: IO[bytes], reading: Reading) -> Iterator[Table]:
 
     log_manager.set_level(logging.ERROR)
     with _explained():
+        firsts = _first_properties(file)
+        is_paused = False
+        file.seek(0)
         source = TdmsFile.open(file, raw_timestamps=True)
         is_cut = source.file_status.incomplete_final_segment
         clocks: dict[tuple[str, int, int | None, float | None], list[Any]] = {}
         for group in source.groups():
             for channel in group.channels() if reading.sheet in (None, group.name) else ():
                 if len(channel):
-                    key = (group.name, len(channel), *_clock(channel.properties))
+                    last_ns, rate_hz = _clock(channel.properties)
+                    start_ns = _clock(firsts.get(channel.path, {}))[0] or last_ns
+                    if start_ns and last_ns and rate_hz:
+                        length_ns = len(channel) * SECOND_NS / rate_hz
+                        is_paused |= last_ns > start_ns + length_ns
+                    key = (group.name, len(channel), start_ns, rate_hz)
                     clocks.setdefault(key, []).append(channel)
     names = [channel.name for channels in clocks.values() for channel in channels]
     for (group_name, _, start_ns, rate_hz), channels in clocks.items():
@@ -48,17 +62,46 @@ def tdms_tables(file: IO[bytes], reading: Reading) -> Iterator[Table]:
         columns = tuple(
             replace(
                 column,
-                unit=str(channel.properties.get("unit_string") or column.unit).strip(),
+                unit=_unit(channel.properties) or column.unit,
                 aliases=(f"{group_name}/{column.name}", channel.path),
             )
             for column, channel in zip(table.columns, channels, strict=True)
         )
-        notes = ("Its last segment is cut short.",) if is_cut else ()
+        notes = ("Its last segment is cut short.",) * is_cut + (_PAUSED,) * is_paused
         shares_names = any(names.count(channel.name) > 1 for channel in channels)
         part = group_name if len(clocks) > 1 or shares_names else ""
         is_utc = start_ns is not None or any(c.dtype.kind == "M" or c.dtype.names for c in channels)
         table = replace(table, columns=columns, part=part, notes=notes)
         yield replace(table, zone=UTC if is_utc else None, start_ns=start_ns, rate_hz=rate_hz)
+
+
+def _first_properties(file: IO[bytes]) -> dict[str, dict[str, Any]]:
+    """By channel. Some writers state a start in every segment, and npTDMS keeps only the last."""
+    from nptdms import TdmsFile
+
+    found: dict[str, dict[str, Any]] = {}
+    at = 0
+    for _ in range(_HEAD_SEGMENTS):
+        file.seek(at)
+        lead_in = file.read(_LEAD_IN_BYTES)
+        if len(lead_in) < _LEAD_IN_BYTES:
+            break
+        size, described = struct.unpack(">QQ" if lead_in[4] & 64 else "<QQ", lead_in[12:])
+        if at + described > _HEAD_BYTES:
+            break
+        file.seek(0)
+        head = io.BytesIO(file.read(at + _LEAD_IN_BYTES + described))
+        for group in TdmsFile.read_metadata(head, raw_timestamps=True).groups():
+            for channel in group.channels():
+                if "wf_start_time" in channel.properties:
+                    found.setdefault(channel.path, channel.properties)
+        if (at := at + _LEAD_IN_BYTES + size) > _HEAD_BYTES:
+            break
+    return found
+
+
+def _unit(properties: dict[str, Any]) -> str:
+    return str(properties.get("unit_string") or properties.get("NI_UnitDescription") or "").strip()
 
 
 def _clock(properties: dict[str, Any]) -> tuple[int | None, float | None]:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import IO
 
 from spanwatch.ingest import limits
-from spanwatch.ingest.cells import MERIDIEM, OFFSET, kind_of
+from spanwatch.ingest.cells import MERIDIEM, OFFSET, could_part_thousands, kind_of, shows_fractions
 from spanwatch.ingest.formats.columns import RowSieve, columns_of
 from spanwatch.ingest.formats.delimited import LINE_END, Delimited, too_long
 from spanwatch.ingest.formats.dialect import (
@@ -22,8 +22,8 @@ from spanwatch.ingest.formats.dialect import (
 )
 from spanwatch.ingest.formats.encoding import decode, guess_encoding
 from spanwatch.ingest.formats.layout import Layout, Row, find_layout
-from spanwatch.ingest.problems import NoDataError
-from spanwatch.ingest.table import Growing, Reader, Table
+from spanwatch.ingest.problems import NoDataError, quoted
+from spanwatch.ingest.table import Column, Growing, Reader, Table
 from spanwatch.schemas.reading import Reading
 
 _HEAD_BYTES = 8 << 20
@@ -148,7 +148,22 @@ def text_table(name: str, head: Head, separator: str, layout: Layout, reading: R
         "rows": f"from line {line}",
     }
     growing = Growing(head.file, head.end, between)
-    return Table(name, columns, between(0, head.end, 0), details=details, growing=growing)
+    notes = _doubted_points(columns) if separator == ";" and not reading.decimal else ()
+    read = between(0, head.end, 0)
+    return Table(name, columns, read, details=details, notes=notes, growing=growing)
+
+
+def _doubted_points(columns: Sequence[Column]) -> tuple[str, ...]:
+    """Semicolons come from countries where a point parts thousands."""
+    if any(shows_fractions(each.sample) for each in columns):
+        return ()
+    doubted = next((each for each in columns if could_part_thousands(each.sample)), None)
+    if doubted is None:
+        return ()
+    return (
+        f"The point in column {quoted(doubted.label)} was taken as decimal. If it parts "
+        "thousands, give --decimal ,",
+    )
 
 
 def with_rows(layout: Layout, head: Head, separator: str, names: int, units: int) -> Layout:
