@@ -9,7 +9,7 @@ from typing import Any
 from spanwatch.assess.figures import unknown, worst_first
 from spanwatch.assess.outlook import Outlook
 from spanwatch.assess.snapshot import read_status
-from spanwatch.assess.views import history_of, outlook_of
+from spanwatch.assess.views import outlook_of, thinned_history_of
 from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.status import SensorStatus, Status, SuspenderStatus
@@ -22,6 +22,7 @@ from spanwatch.web.plots import Chart
 from spanwatch.web.scenario_table import ScenarioTable, scenario_table
 from spanwatch.web.verdicts import Answer, Verdict, verdict
 
+_MOST_DAYS_DRAWN = 120
 _OLD_AFTER_S = 30 * 86_400
 
 
@@ -130,7 +131,7 @@ def _charts(
     config: Config, status: Status, ledger: Ledger, suspender: Suspender, outlook: Outlook
 ) -> Iterator[Chart | None]:
     figures, exposure = status["suspenders"][suspender.id], outlook.exposure
-    history = life_charts.thinned(history_of(ledger, suspender, exposure))
+    history = thinned_history_of(ledger, suspender, exposure, _MOST_DAYS_DRAWN)
     end_years, design_years = (
         life_charts.horizon_years(status, figures),
         status["design_life_years"],

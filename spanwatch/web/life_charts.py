@@ -1,7 +1,5 @@
 """A suspender over time: its damage, its index, and its measured days."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,16 +11,8 @@ from spanwatch.schemas.times import DAY_NS, SECOND_NS, YEAR_NS
 from spanwatch.web import plots
 from spanwatch.web.plots import AMBER, BLUE, GREY, INK, PALE, RED, Chart, Json
 
-_MOST_POINTS = 120
 _INDEX_POINTS = 24  # on each side of today
 _MINUTE_NS = 60 * SECOND_NS
-
-
-def thinned(history: History) -> History:
-    """Every few days, and the last. Its figures are running totals, so none of them is lost."""
-    step = max(math.ceil(len(history.time_ns) / _MOST_POINTS), 1)
-    keep = np.arange(len(history.time_ns))[::-step][::-1]
-    return History(**{key: column[keep] for key, column in vars(history).items()})
 
 
 def horizon_years(status: Status, figures: SuspenderStatus) -> float:
