@@ -45,6 +45,7 @@ def feeds_of(table: Table, sensors: Sequence[Sensor], reading: Reading) -> list[
         for channels in found
         if channels[0].sensor.kind == "traffic"
     ]
+    found = [channels for channels in found if not (feeds and _is_bare_speed(channels))]
     signals = tuple(c for channels in found for c in channels if c.sensor.kind != "traffic")
     is_wide = len({channel.column for channel in signals}) > 1 and reading.sensor_column is None
     if not feeds and not is_wide and (long := long_layout(table, reading)):
@@ -52,6 +53,11 @@ def feeds_of(table: Table, sensors: Sequence[Sensor], reading: Reading) -> list[
     if signals:
         feeds.append(Feed(Selection(tuple(channel.column for channel in signals)), signals))
     return feeds
+
+
+def _is_bare_speed(channels: list[Channel]) -> bool:
+    """In a file of traffic, a speed that nobody named as the wind's is the vehicles'."""
+    return [c.role for c in channels] == ["speed"] and "speed" not in channels[0].sensor.columns
 
 
 def _column(table: Table, wanted: str | int) -> Column | None:
@@ -72,6 +78,8 @@ def _channels(table: Table, sensor: Sensor) -> list[Channel]:
         found = {role: c for role, c in found.items() if role not in ("weight", "axles")}
     elif named.keys() & {"weight", "axles"}:
         found.pop("count", None)
+    elif "u" in named and "u" not in found and "speed" not in named:  # then any speed is another's
+        found.pop("speed", None)
     if sensor.kind == "wind":
         is_here = "speed" in found or found.keys() >= {"u", "v"}
     else:

@@ -9,7 +9,9 @@ from typing import Any
 from spanwatch.schemas.errors import UsageError
 
 _MAX_BYTES = 16 << 20
-_STATEMENT = re.compile(rb"""(?:"[^"]*"|'[^']*'|[^#])*""")
+_STRAY = re.compile("[\udc80-\udcff]")
+_FOREIGN_RUN = re.compile(r"[^\0-\x7f]+")
+_STATEMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|[^#])*""")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,19 +50,15 @@ def _decode(raw: bytes, path: Path) -> str:
 
 
 def _decode_line(line: bytes, place: str) -> str:
-    """UTF-8, or else Windows' Western code page. Whole words outside ASCII are in another."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        pass
-    before_comment = _STATEMENT.match(line)
-    statement = before_comment[0] if before_comment else b""
-    try:
-        return statement.decode() + line[len(statement) :].decode("cp1252", "replace")
-    except UnicodeDecodeError:
-        if re.search(rb"[\x80-\xff]{3}|(?:[\x80-\x9f].){2}", statement):
-            raise UsageError(f"{place}: is in an unknown encoding. Save it as UTF-8.") from None
-    return line.decode("cp1252", "replace")
+    """UTF-8, with strays from Windows' Western code page. Whole words of them are in another."""
+    text = line.decode("utf-8", "surrogateescape")
+    if not _STRAY.search(text):
+        return text
+    statement = _STATEMENT.match(text)
+    for run in _FOREIGN_RUN.findall(statement[0] if statement else ""):
+        if _STRAY.search(run) and len(run.encode("utf-8", "surrogateescape")) > 2:
+            raise UsageError(f"{place}: is in an unknown encoding. Save it as UTF-8.")
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _hint(text: str, complaint: str) -> str:

@@ -13,7 +13,7 @@ from pyarrow import parquet
 from spanwatch.schemas.config import load_config
 from spanwatch.schemas.errors import UsageError
 from tests.support.commands import run
-from tests.support.files import COUNTER, GAUGE, SECOND_GAUGE, Site, write
+from tests.support.files import ANEMOMETER, COUNTER, GAUGE, SECOND_GAUGE, Site, write
 
 VALUES = [1.5, -2, 3.125, 0.5, 7, -1, 2, 9]
 START = datetime(2024, 3, 14, 8)
@@ -159,6 +159,20 @@ def test_a_point_that_could_part_thousands_is_named(tmp_path):
     assert (site.values(), "taken as decimal" in result.err) == ([12.345, 1.122], True)
 
 
+@pytest.mark.parametrize("columns", ["", 'columns = { u = "Ux", v = "Uy" }\n'])
+def test_the_speed_of_a_vehicle_is_not_wind(tmp_path, columns):
+    site = Site(tmp_path, ANEMOMETER + columns + COUNTER)
+    assert site.ingest(f"time,axles,weight,speed\n{START},2,15,22\n").code == 0
+    assert (site.vehicles().axles.tolist(), site.values("AN1", "speed")) == ([2], [])
+
+
+def test_labels_in_a_guessed_code_page_are_shown(tmp_path):
+    site, content = Site(tmp_path, COUNTER), f"time,lane,count\n{START},上游车道,5\n".encode("gbk")
+    assert "give --encoding" in site.ingest(content, "--dry-run").err
+    assert site.ingest(content, "--encoding", "gbk").err == ""
+    assert site.counts()[0][1] == "上游车道"
+
+
 def test_a_counter_leaves_a_list_of_vehicles_to_its_own_sensor(tmp_path):
     other = '[[sensor]]\nid = "N"\nkind = "traffic"\ncolumns = { count = "Flow" }\n'
     site = Site(tmp_path, other + COUNTER + 'unit = "kg"\ncolumns = { weight = "gross" }')
@@ -171,6 +185,7 @@ def test_a_counter_leaves_a_list_of_vehicles_to_its_own_sensor(tmp_path):
     [
         '[bridge]\nname = "Größe # Süd"\n'.encode("cp1252"),
         '[bridge]\nname = "Größe # Süd"  # '.encode() + b"20 \xb0C\n",
+        '[bridge]\nname = "Größe # S'.encode() + b'\xfcd"\n',
         "# 峡谷大桥\n".encode("gbk") + '[bridge]\nname = "Größe # Süd"\n'.encode(),
     ],
 )

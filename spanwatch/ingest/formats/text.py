@@ -149,8 +149,18 @@ def text_table(name: str, head: Head, separator: str, layout: Layout, reading: R
     }
     growing = Growing(head.file, head.end, between)
     notes = _doubted_points(columns) if separator == ";" and not reading.decimal else ()
+    if not reading.encoding and head.encoding not in ("utf-8", "cp1252"):
+        notes += _doubted_labels(columns, head.encoding)
     read = between(0, head.end, 0)
     return Table(name, columns, read, details=details, notes=notes, growing=growing)
+
+
+def _doubted_labels(columns: Sequence[Column], encoding: str) -> tuple[str, ...]:
+    """A few words fit several code pages, and a lane or a class is stored as it was read."""
+    cells = (cell for column in columns if column.kind == "text" for cell in column.sample)
+    if label := next((cell for cell in cells if not cell.isascii()), None):
+        return (f"It was read as {encoding}. If {quoted(label)} looks wrong, give --encoding.",)
+    return ()
 
 
 def _doubted_points(columns: Sequence[Column]) -> tuple[str, ...]:
