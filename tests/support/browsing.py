@@ -3,13 +3,16 @@
 from playwright.sync_api import expect
 
 PHONE_WIDTH = 390
+_SCROLL_TO_UNDRAWN = """plots => {
+  const next = document.querySelector(`${plots}:not(:has(.main-svg))`);
+  next?.scrollIntoView();
+  return !next;
+}"""
 
 
 def draw_charts(tab, within="body"):
     """Scrolls to each chart until it is drawn, and gives their titles."""
-    for plot in tab.locator(f"{within} .plot").all():
-        plot.evaluate("plot => plot.scrollIntoView()")
-        expect(plot.locator(".main-svg").first).to_be_attached()
+    tab.wait_for_function(_SCROLL_TO_UNDRAWN, arg=f"{within} .plot", polling=100)
     return tab.locator(f"{within} .chart h4").all_text_contents()
 
 

@@ -1,5 +1,6 @@
 """A bridge with markup in every name, and ways to read what is written about it."""
 
+import csv
 import html
 import json
 import re
@@ -111,3 +112,12 @@ def words_in(page, part):
 def page_of(config, suspender=None):
     """The HTML that the service would answer with."""
     return respond(config, "/", {"suspender": suspender} if suspender else {}).body.decode()
+
+
+def marked_up_logger_file(folder):
+    """Twenty cycles in each channel: of 10 in `mild`, and of 40 in the other."""
+    path = folder / "<b>log.csv"
+    with path.open("w", newline="", encoding="utf-8") as file:
+        rows = [(f"2025-03-01T00:00:{s:02}Z", s % 2 * 10, s % 2 * 40) for s in range(41)]
+        csv.writer(file).writerows([("time", "mild", MARKUP), *rows])
+    return path

@@ -27,11 +27,15 @@ def marked_up_status(marked_up):
 
 # Not for the session: Playwright's event loop would stay running under other tests.
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """Shared, as a new one costs seconds."""
     path = program("chromium")
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_NO_BACKGROUND_WORK)
+        browser = playwright.chromium.launch(executable_path=path, args=_NO_BACKGROUND_WORK)
+        window = browser.new_context()
+        window.new_page()  # or it would close with its last tab
+        yield window
 
 
 @pytest.fixture
@@ -43,14 +47,18 @@ def faults():
 
 
 @pytest.fixture
-def visit(browser, faults):
+def visit(window, faults):
     """Opens a file or an address in a new tab."""
     tabs = []
 
-    def open_tab(place, width=1280, **settings):
+    def open_tab(place, width=1280, *, scripts=True):
         url = place if isinstance(place, str) else place.as_uri()
         own = (url.partition("#")[0], "data:", "blob:")
-        tab = browser.new_page(viewport={"width": width, "height": 800}, **settings)
+        tab = window.new_page()
+        if not scripts:
+            session = window.new_cdp_session(tab)
+            session.send("Emulation.setScriptExecutionDisabled", {"value": True})
+        tab.set_viewport_size({"width": width, "height": 800})
         tabs.append(tab)
         tab.set_default_timeout(_PATIENCE_MS)
         tab.on("pageerror", lambda error: faults.append(str(error)))

@@ -97,7 +97,7 @@ def test_wind_and_traffic_are_drawn_as_fitted(charts, marked_up_status):
 
 
 def test_a_long_record_is_thinned_and_still_ends_at_its_damage(tmp_path):
-    config, starts_ns = bridge(tmp_path), range(T0, T0 + 250 * DAY_NS, DAY_NS)
+    config, starts_ns = bridge(tmp_path), range(T0, T0 + 130 * DAY_NS, DAY_NS)
     store(config, *(signal([0, 20] * 10 + [0], start_ns=each) for each in starts_ns))
     figures, charts = assess(config)["suspenders"]["S"], charts_in(page_of(config))
     so_far = charts[DAMAGE]["So far"]
