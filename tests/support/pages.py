@@ -51,12 +51,13 @@ def write_marked_up_bridge(folder):
 def marked_up_bridge(folder):
     """With four days of data, assessed."""
     config = write_marked_up_bridge(folder)
-    store(config, *_measurements(np.random.default_rng(1)))
+    store(config, *marked_up_measurements())
     assess(config)
     return config
 
 
-def _measurements(random):
+def marked_up_measurements():
+    random = np.random.default_rng(1)
     for start_ns in range(T0, T0 + DAYS * DAY_NS, 12 * WINDOW_NS):
         yield signal(random.normal(0, 2, 6000), start_ns=start_ns, sensor=GAUGE)
     time_ns = np.arange(T0, T0 + DAYS * DAY_NS, WINDOW_NS)

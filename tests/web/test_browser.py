@@ -1,18 +1,16 @@
 """The served page and the reports, in Chromium."""
 
-import shutil
 from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
 
-from spanwatch.schemas.config import load_config
 from spanwatch.studies.result import Bars, Figure, Heatmap, Line, Result, Table
 from spanwatch.web.report import write_report
 from spanwatch.web.study_report import write_study_report
 from spanwatch.web.wording import number
 from tests.support import pages
-from tests.support.bridges import signal, store
+from tests.support.bridges import store
 from tests.support.browsing import (
     PHONE_WIDTH,
     choose,
@@ -22,7 +20,6 @@ from tests.support.browsing import (
     scrolls_sideways,
 )
 from tests.support.commands import run
-from tests.support.live import gauge
 from tests.support.pages import DARK, MARKUP, MILD, TABLED, WORST
 from tests.support.service import Service
 
@@ -35,19 +32,8 @@ def report(marked_up):
     return folder / "report.html"
 
 
-@pytest.fixture
-def served(marked_up, tmp_path):
-    service, source = Service(tmp_path, ""), marked_up.store.path.parent
-    shutil.copytree(source, tmp_path, dirs_exist_ok=True)
-    with service.path.open("a") as toml:
-        toml.write(f'[service]\nhttp = "127.0.0.1:{service.port}"\n')
-    with service:
-        yield f"http://127.0.0.1:{service.port}/"
-
-
-@pytest.mark.parametrize(("place", "width"), [("served", 1280), ("report", PHONE_WIDTH)])
-def test_a_reader_can_click_through_names_that_hold_markup(request, visit, place, width):
-    tab = visit(request.getfixturevalue(place), width)
+def click_through(tab):
+    """Of the marked-up bridge, whose every name must show as the text that it is."""
     assert tab.title() == f"{pages.BRIDGE} (simulated) · spanwatch"
     expect(tab.locator("[data-part=summary] .big").first).to_have_text(f"{WORST} critical")
     expect(tab.locator("#alerts")).to_contain_text(f"{WORST} has a reliability index")
@@ -59,7 +45,7 @@ def test_a_reader_can_click_through_names_that_hold_markup(request, visit, place
         expect(tab.locator(f"#{part}")).to_contain_text(name)
     assert not scrolls_sideways(tab)
     last_column = tab.locator("#ranking thead").get_by_text("Evidence").bounding_box()
-    assert last_column["x"] + last_column["width"] <= width
+    assert last_column["x"] + last_column["width"] <= tab.viewport_size["width"]
 
     choose(tab, TABLED)
     expect(tab.locator("article h2")).to_have_text(f"Suspender {TABLED} Simulated")
@@ -77,6 +63,29 @@ def test_a_reader_can_click_through_names_that_hold_markup(request, visit, place
     assert tab.locator("b").count() == 0
 
 
+def test_a_reader_can_click_through_the_report_on_a_phone(visit, report):
+    click_through(visit(report, PHONE_WIDTH))
+
+
+def test_the_served_page_goes_from_empty_to_results_to_offline(visit, faults, tmp_path):
+    service, config = Service(tmp_path, ""), pages.write_marked_up_bridge(tmp_path)
+    with service.path.open("a") as toml:
+        toml.write(f'[service]\nhttp = "127.0.0.1:{service.port}"\nassess_every_s = 2\n')
+    with service:
+        tab = visit(f"http://127.0.0.1:{service.port}/")
+        expect(tab.locator(".empty")).to_contain_text("spanwatch ingest FILE")
+        expect(tab.locator("#ranking .state")).to_have_text(["unknown"] * 4)
+        store(config, *pages.marked_up_measurements())
+        expect(tab.locator("#traffic")).to_contain_text(pages.CLASS)  # which is stored last
+        expect(tab.locator(".empty")).to_have_count(0)
+        click_through(tab)
+        expect(tab.locator("#offline")).to_be_hidden()
+        assert faults == []
+    expect(tab.locator("#offline")).to_be_visible()
+    tab.close()
+    faults[:] = [each for each in faults if not each.startswith("Failed to load resource: net::")]
+
+
 def test_a_link_opens_its_suspender_and_paper_gets_every_chart(visit, report):
     tab = visit(f"{report.as_uri()}#suspender={quote(TABLED, safe='')}")
     expect_shown(tab, TABLED)
@@ -90,22 +99,6 @@ def test_the_report_gives_its_verdict_with_scripts_off(visit, report):
     assert ranked(tab) == [WORST, DARK, TABLED, MILD]
     assert tab.locator("#find").is_hidden()
     assert "They do not replace inspection." in tab.locator("#limits").inner_text()
-
-
-def test_an_empty_page_fills_by_itself_and_says_when_its_service_is_gone(visit, faults, tmp_path):
-    with Service(tmp_path, gauge("1")) as service:
-        tab = visit(f"http://127.0.0.1:{service.port}/", PHONE_WIDTH)
-        expect(tab.locator(".empty")).to_contain_text("spanwatch ingest FILE")
-        expect(tab.locator("#ranking .state")).to_have_text("unknown")
-        assert not scrolls_sideways(tab)
-        store(load_config(service.path), signal([0, 50, 0, 50, 0], sensor="1"))
-        expect(tab.locator("[data-part=summary] .big").first).to_contain_text("S1")
-        expect(tab.locator(".empty")).to_have_count(0)
-        expect(tab.locator("#offline")).to_be_hidden()
-        assert faults == []
-    expect(tab.locator("#offline")).to_be_visible()
-    tab.close()
-    faults[:] = [each for each in faults if not each.startswith("Failed to load resource: net::")]
 
 
 def test_each_of_284_suspenders_can_be_found(visit, tmp_path):
