@@ -10,7 +10,8 @@ import numpy as np
 
 from spanwatch.assess.conversion import Conversion
 from spanwatch.fatigue import catalogue
-from spanwatch.fatigue.curves import Curve, power
+from spanwatch.fatigue.curves import Curve
+from spanwatch.fatigue.cycles import Counting
 from spanwatch.fatigue.rainflow import close_cycles, half_cycles
 from spanwatch.fatigue.spectrum import equivalent_range_mpa, histogram
 from spanwatch.fatigue.tally import Tally
@@ -67,10 +68,11 @@ class _Counter:
     def __init__(self, mpa_per_value: float | None, curve: Curve, cutoff_mpa: float) -> None:
         self._mpa_per_value, self._curve = mpa_per_value, curve
         self._cutoff_mpa = cutoff_mpa if mpa_per_value else 0.0
+        self._of_counted_mpa = Counting(1.0, 0.0, curve)
         self._residue: Floats = np.empty(0)
         self._histogram = Tally.empty(2)
         self._samples = self._rejected = 0
-        self._cycles = self._moment = self._damage = self._largest_mpa = 0.0
+        self._sums, self._largest_mpa = np.zeros(3), 0.0
 
     def add(self, values: Floats) -> None:
         missing = np.isnan(values)
@@ -86,23 +88,22 @@ class _Counter:
         self._largest_mpa = max(self._largest_mpa, float(ranges_mpa.max(initial=0.0)))
         if self._cutoff_mpa:
             ranges_mpa = ranges_mpa[ranges_mpa >= self._cutoff_mpa]
-        self._cycles += cycles * len(ranges_mpa)
+        self._sums += cycles * self._of_counted_mpa.sums(ranges_mpa)
         if self._mpa_per_value and len(ranges_mpa):
-            self._moment += cycles * float(power(ranges_mpa, self._curve.m).sum())
-            self._damage += cycles * float(self._curve.damage_per_cycle(ranges_mpa).sum())
             self._histogram = Tally.merge([self._histogram, histogram(ranges_mpa, cycles)])
 
     def finish(self) -> ChannelCount:
         self._tally(half_cycles(self._residue), 0.5)
-        is_known = bool(self._samples and self._mpa_per_value) and math.isfinite(self._moment)
+        cycles, moment, damage = self._sums.tolist()
+        is_known = bool(self._samples and self._mpa_per_value) and math.isfinite(moment)
         threshold_mpa = self._curve.threshold_mpa
         return ChannelCount(
             self._samples,
             self._rejected,
-            self._cycles if self._samples else None,
+            cycles if self._samples else None,
             self._largest_mpa if is_known else None,
-            equivalent_range_mpa(self._moment, self._cycles, self._curve.m) if is_known else None,
-            self._damage if is_known and math.isfinite(self._damage) else None,
+            equivalent_range_mpa(moment, cycles, self._curve.m) if is_known else None,
+            damage if is_known and math.isfinite(damage) else None,
             self._largest_mpa < threshold_mpa if is_known and threshold_mpa else None,
             self._mpa_per_value,
             self._histogram,
