@@ -21,6 +21,7 @@ bench: $(VENV)/.bench servers  ## Measure speed and memory beside peers; ONLY=ke
 
 generated: $(VENV)/.test  ## Write again what is made from the code
 	for name in config payload status; do $(BIN)/spanwatch schema $$name > docs/schemas/$$name.json; done
+	$(BIN)/spanwatch dashboards --config docker/bridge/bridge.toml -o dashboards
 	$(BIN)/python -m tests.release.surface
 
 servers:  ## Install what the tests start: influxd, mosquitto and chromium

@@ -75,6 +75,10 @@ def measured_status(
     figures["trends"] = wear.recent.trends(track, rules)
     if wear.rod:
         figures["vibration"] = wear.rod.status(track, coverage.last_ns // WINDOW_NS)
+        # Lock-in comes in a light wind, whose cycles the shares would put down to traffic.
+        figures["wind_share"] = figures["traffic_share"] = None
+    if "no_variation" in figures["caveats"] and figures["state"] == "ok":
+        figures["state"] = "unknown"
     return figures, exposure
 
 

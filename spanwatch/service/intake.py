@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from spanwatch.ingest.folder import FolderWatch
 from spanwatch.ingest.mqtt.inbox import Inbox
+from spanwatch.ingest.mqtt.message import Message
 from spanwatch.ingest.mqtt.payloads import Decoder
 from spanwatch.ingest.mqtt.writer import Flush, settle
 from spanwatch.ingest.storing import FileResult
@@ -45,20 +46,25 @@ class StoreMessages:
         self._inbox = inbox
         self._archive = _OpenArchive()
         self._decoder: Decoder | None = None
+        self._taken: list[Message] = []
         self._flush: Flush | None = None
 
     @property
     def waiting(self) -> int:
         """The messages that are received and not yet acknowledged."""
-        return len(self._inbox) + (len(flush.messages) if (flush := self._flush) else 0)
+        return len(self._inbox) + len(flush.messages if (flush := self._flush) else self._taken)
 
     def step(self, config: Config) -> float:
+        if config.mqtt is None and not self.waiting:
+            return _IDLE_S
         if self._decoder is None or self._decoder.config is not config:
             self._decoder = Decoder(config)
         if self._flush is None:
-            if not (messages := self._inbox.take(0.1)):
+            if not self._taken:
+                # Read in the next step: they may be for a sensor that was added during the wait.
+                self._taken = self._inbox.take(0.1)
                 return 0
-            self._flush = Flush(messages, *self._decoder.decode(messages))
+            self._flush, self._taken = Flush(self._taken, *self._decoder.decode(self._taken)), []
         self.records += settle(self._flush, self._archive.get(config), config)
         self.messages += len(self._flush.messages)
         self._flush = None

@@ -42,7 +42,7 @@ def verdict(config: Config, status: Status, name: str) -> Verdict:
         _why(figures),
         _basis(status, figures),
         _doubts(status, figures),
-        None if _lock_in_share(figures) else figures["wind_share"],
+        figures["wind_share"],
     )
 
 
@@ -87,7 +87,7 @@ def _why(figures: SuspenderStatus) -> Answer:
     if range_mpa is None:
         return Answer("No cycles", "No stress range has been counted.")
     load = f"{count(cycles)} cycles a day, at an equivalent range of {number(range_mpa)} MPa."
-    if locked := _lock_in_share(figures):
+    if figures["vibration"] and (locked := figures["vibration"]["lock_in_share"]):
         shaken = f"Wind holds it in vortex lock-in for {percent(locked)} of the time."
         return Answer("Vortices", f"{shaken} In all, {load}")
     wind, traffic = figures["wind_share"], figures["traffic_share"]
@@ -95,11 +95,6 @@ def _why(figures: SuspenderStatus) -> Answer:
         return Answer(f"{number(range_mpa)} MPa", f"{load} Wind and traffic are not told apart.")
     cause, share = ("Wind", wind) if wind > traffic else ("Traffic", traffic)
     return Answer(cause, f"It does {percent(share)} of the damage. In all, {load}")
-
-
-def _lock_in_share(figures: SuspenderStatus) -> float | None:
-    """Lock-in comes in a light wind, whose cycles the status's shares put down to traffic."""
-    return figures["vibration"]["lock_in_share"] if figures["vibration"] else None
 
 
 def _basis(status: Status, figures: SuspenderStatus) -> Answer:

@@ -181,6 +181,17 @@ def test_trends_set_the_last_day_against_the_days_before(tmp_path):
     assert sum(alert["subject"] == "S" for alert in status["alerts"]) == 2
 
 
+def test_a_logger_that_records_every_second_hour_has_a_usual_day(tmp_path):
+    hours = [signal(traffic(360), 0.1, T0 + n * DAY_NS // 12) for n in range(5 * 12)]
+    assert assessed(tmp_path, *hours)[0]["trends"]["damage_ratio"] == pytest.approx(1, abs=0.01)
+
+
+def test_a_gauge_that_has_never_moved_is_not_shown_as_safe(tmp_path):
+    found, _ = assessed(tmp_path, signal([400] * 100))
+    assert (found["state"], found["damage"]) == ("unknown", 0)
+    assert "no_variation" in found["caveats"]
+
+
 def test_a_watched_rod_reports_its_frequency_and_its_time_in_lock_in(tmp_path):
     (tmp_path / "bridge.toml").write_text("""
         [bridge]

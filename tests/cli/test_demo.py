@@ -25,6 +25,7 @@ def test_the_demo_is_wus_bridge_and_says_that_it_is_simulated(demo):
         assert not gauged["provisional"] and "undersampled" not in gauged["caveats"]
     assert suspenders["S20"]["source"] == "simulated"
     assert suspenders["R1"]["vibration"]["frequency_hz"] == pytest.approx(4, rel=0.01)
+    assert suspenders["R1"]["wind_share"] is None  # lock-in is not put down to traffic
     assert len({each["state"] for each in suspenders.values()}) > 1
     assert not any(sensor["rejected"] for sensor in status["sensors"].values())
 

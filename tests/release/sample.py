@@ -14,9 +14,9 @@ import sys
 import tempfile
 from contextlib import closing
 from pathlib import Path
+from unittest import mock
 from urllib.parse import urlencode
 from urllib.request import urlopen
-from unittest import mock
 
 import numpy as np
 

@@ -32,6 +32,7 @@ from spanwatch.simulate.traffic_sources import TrafficFile
 from spanwatch.studies.kinds import KINDS, example_case
 from tests.release.sample import STORES
 from tests.support.commands import run
+from tests.web.grafana.test_schema import documented
 
 RELEASED = Path(__file__).with_name("surface.txt")
 ROOT = Path(spanwatch.__file__).parents[1]
@@ -152,7 +153,9 @@ def _http():
 
 
 def _influx():
-    return ()
+    """From the manual, which another test holds to what a real server is sent."""
+    for measurement, columns in documented().items():
+        yield from (f"influxdb {measurement} {name} {kind}" for name, kind in columns.items())
 
 
 def released():

@@ -159,3 +159,9 @@ def test_a_wrong_setting_stops_it_at_the_start(tmp_path, tables, cause):
     (tmp_path / "bridge.toml").write_text(bridge_toml(tables))
     result = run("run", "--config", tmp_path / "bridge.toml")
     assert result.code == 2 and cause in result.err and "s3cret" not in result.err
+
+
+def test_with_no_broker_an_id_need_not_make_a_topic(tmp_path):
+    with Service(tmp_path, gauge("G#1")) as service:
+        service.wait(lambda: service.metric("assessments_total") >= 2)
+        assert service.get("/healthz")[0] == 200

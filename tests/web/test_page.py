@@ -69,7 +69,7 @@ def test_an_alert_on_a_simulated_suspender_says_so(tmp_path):
     config, _ = assessed_bridge(tmp_path, site="opened = 2005-01-01", more=more)
     alerts = words_in(page_of(config), "alerts").split("critical T has")
     assert len(alerts) > 1
-    assert all("Simulated suspender." in each for each in alerts[1:])
+    assert all("It is simulated, not measured." in each for each in alerts[1:])
 
 
 def test_a_gauge_that_never_moved_promises_no_life(tmp_path):

@@ -175,7 +175,8 @@ def _and_times(warning: float, factor: float) -> tuple[float, float]:
 
 def _doubts(figures: SuspenderStatus) -> str:
     doubts = ["provisional"] * figures["provisional"] + figures["caveats"]
-    return f" Caveats: {', '.join(doubts)}." if doubts else ""
+    source = " It is simulated, not measured." * (figures["source"] == "simulated")
+    return source + (f" Caveats: {', '.join(doubts)}." if doubts else "")
 
 
 def _duration(seconds: float) -> str:

@@ -42,8 +42,9 @@ class RecentDays:
         if len(past.keys) < _FEWEST_DAYS:
             return trends
         past_hours, past_samples, past_totals, past_squares, past_damage = past.sums.T
-        whole_days = past_damage if rules.quiet_ns else past_damage * 24 / past_hours
-        trends["damage_ratio"] = _ratio(damage, whole_days)
+        if not rules.quiet_ns:  # a few hours are not made into a day: they may be the busiest
+            past_damage = past_damage * (hours if hours >= fewest_hours else 24) / past_hours
+        trends["damage_ratio"] = _ratio(damage, past_damage)
         if hours < fewest_hours:  # part of a day's warming is no shift
             return trends
         trends["activity_ratio"] = _ratio(

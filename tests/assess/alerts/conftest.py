@@ -24,7 +24,8 @@ class Watch:
         """The level of each alert that stands, by rule."""
         self.now_ns += int(after_s * 1e9)
         figures = {"damage": 0.1, "beta": 5.0, "remaining_years": 50.0, "spike_share": None}
-        figures |= {"vibration": None, "provisional": False, "caveats": [], **given}
+        figures |= {"source": "measured", "vibration": None, "provisional": False, "caveats": []}
+        figures |= given
         figures["trends"] = {key: given.get(key) for key in TRENDS}
         status = {
             "suspenders": dict.fromkeys(names, figures),
