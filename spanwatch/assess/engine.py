@@ -8,10 +8,11 @@ from spanwatch.assess.loads import update_loads
 from spanwatch.assess.lock import assessor_lock
 from spanwatch.assess.results import build_status
 from spanwatch.assess.snapshot import store_status
+from spanwatch.assess.stress.cluster import on_cluster
+from spanwatch.assess.stress.cores import on_cores
 from spanwatch.assess.stress.retention import drop_old_samples
 from spanwatch.assess.stress.rules import all_rules
 from spanwatch.assess.stress.update import StressUpdate
-from spanwatch.assess.stress.workers import open_runner
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.errors import StoreError
 from spanwatch.schemas.progress import Progress, no_progress
@@ -39,7 +40,7 @@ def assess(
         assessor_lock(folder, progress),
         Ledger(folder) as ledger,
         open_archive(config) as archive,
-        open_runner(config, scheduler) as runner,
+        on_cluster(config, scheduler) if scheduler else on_cores(config, archive) as runner,
     ):
         written_ns = last_write_ns(folder)
         with ledger.writing():

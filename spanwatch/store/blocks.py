@@ -97,11 +97,12 @@ def _differences(numbers: Ints) -> tuple[int, int, bytes]:
 
 
 def _sums(first: int, least: int, planes: NDArray[np.uint8], width: int, count: int) -> Ints:
-    numbers = np.full(count, least, np.int64)
-    numbers[0] = first
-    if width:
-        numbers[1:] += _items(planes, f"<u{width}").astype(np.int64)
-    return np.cumsum(numbers, out=numbers)
+    if not width:
+        return np.arange(count, dtype=np.int64) * least + first
+    numbers = np.empty(count, np.int64)
+    numbers[0], numbers[1:] = first, _items(planes, f"<u{width}")
+    numbers[1:] += least
+    return numbers.cumsum(out=numbers)
 
 
 def _planes(items: NDArray[Any]) -> bytes:
@@ -111,4 +112,7 @@ def _planes(items: NDArray[Any]) -> bytes:
 
 def _items(planes: NDArray[np.uint8], dtype: str) -> NDArray[Any]:
     width = np.dtype(dtype).itemsize
-    return np.stack(list(planes.reshape(width, len(planes) // width)), axis=1).view(dtype).ravel()
+    by_item = np.empty((len(planes) // width, width), np.uint8)
+    for number, plane in enumerate(planes.reshape(width, len(by_item))):
+        by_item[:, number] = plane
+    return by_item.view(dtype).ravel()

@@ -28,8 +28,6 @@ class Verdict:
     why: Answer
     basis: Answer
     doubts: list[Answer]
-    wind_share: float | None
-    """None where wind and traffic are not told apart."""
 
 
 def verdict(config: Config, status: Status, name: str) -> Verdict:
@@ -42,7 +40,6 @@ def verdict(config: Config, status: Status, name: str) -> Verdict:
         _why(figures),
         _basis(status, figures),
         _doubts(status, figures),
-        figures["wind_share"],
     )
 
 

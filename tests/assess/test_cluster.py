@@ -55,6 +55,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_figures(tmp_path, influx_
 
 
 def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr("spanwatch.assess.stress.workers._CONNECT_S", 1)
+    monkeypatch.setattr("spanwatch.assess.stress.cluster._CONNECT_S", 1)
     with pytest.raises(SpanwatchError, match="cannot be reached"):
         assess(bridge(tmp_path), scheduler=f"tcp://127.0.0.1:{free_port()}")

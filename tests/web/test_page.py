@@ -110,7 +110,7 @@ def test_a_rod_in_lock_in_is_not_put_down_to_traffic(marked_up, marked_up_status
     status = copy.deepcopy(marked_up_status)
     status["suspenders"][WORST]["vibration"] = {"lock_in_share": 0.25}
     rod = verdict(marked_up, status, WORST)
-    assert (rod.why.short, rod.wind_share) == ("Vortices", None)
+    assert rod.why.short == "Vortices"
     assert "25% of the time" in rod.why.long
 
 

@@ -1,7 +1,9 @@
 """A job summarises one sensor's windows in one span. It needs the archive, and not the ledger."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +47,23 @@ class Outcome:
     set_aside: dict[int, int] = field(default_factory=dict)
     """By window: the samples now in one that has lost those which the ledger counted."""
     recent: Recent | None = None
+
+
+# Takes jobs and their number, and gives each with its outcome, in order.
+Runner = Callable[[Iterable[Job], int], Iterator[tuple[Job, Outcome]]]
+
+
+def in_order(
+    jobs: Iterable[Job], submit: Callable[[Job], Any], collect: Callable[[Any], Outcome], ahead: int
+) -> Iterator[tuple[Job, Outcome]]:
+    """Only a few jobs are under way at once, so memory is flat."""
+    pending: deque[tuple[Job, Any]] = deque()
+    for job in jobs:
+        pending.append((job, submit(job)))
+        if len(pending) > ahead:
+            yield pending[0][0], collect(pending.popleft()[1])
+    for job, future in pending:
+        yield job, collect(future)
 
 
 def run_job(job: Job, archive: Archive) -> Outcome:

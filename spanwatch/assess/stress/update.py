@@ -11,13 +11,12 @@ from typing import Any
 from spanwatch.assess.stress import planning
 from spanwatch.assess.stress.conditions import Conditions
 from spanwatch.assess.stress.drift import span_affected
-from spanwatch.assess.stress.jobs import Job, Outcome
+from spanwatch.assess.stress.jobs import Job, Outcome, Runner
 from spanwatch.assess.stress.retention import note_counted
 from spanwatch.assess.stress.rollup import Books, roll_up, stale_days
 from spanwatch.assess.stress.rules import Rules
 from spanwatch.assess.stress.stuck import neighbours
 from spanwatch.assess.stress.window import windows_of
-from spanwatch.assess.stress.workers import Runner
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.progress import Progress
 from spanwatch.schemas.times import WINDOWS_PER_DAY
@@ -111,7 +110,7 @@ class StressUpdate:
             )
         )
         total = sum(map(len, plan.values()))
-        for done, (job, outcome) in enumerate(runner(jobs), 1):
+        for done, (job, outcome) in enumerate(runner(jobs, total), 1):
             self._keep(job, outcome)
             self._step("Counting cycles", done, total)
         return windows

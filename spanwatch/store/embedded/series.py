@@ -13,7 +13,7 @@ from spanwatch.store.sqlite import Database
 
 _BLOCK = 65_536
 # A stream writes small blocks. After this many, the newest small ones are rewritten as one.
-_LOOSE_BLOCKS = 64
+_LOOSE_BLOCKS = 16
 _SMALL = 4096
 
 _ID = "(SELECT id FROM series WHERE sensor = ?1 AND role = ?2)"

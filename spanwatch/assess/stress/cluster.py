@@ -1,66 +1,23 @@
-"""Runs jobs on every core of this machine, or on a Dask cluster."""
+"""Runs jobs on a Dask cluster."""
 
-import os
-import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 from spanwatch import __version__
-from spanwatch.assess.stress.jobs import Job, Outcome, run_job
+from spanwatch.assess.stress.jobs import Job, Outcome, Runner, in_order, run_job
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.errors import SpanwatchError, StoreError, UsageError
 from spanwatch.store.embedded.archive import ARCHIVE_FILE
 from spanwatch.store.opening import open_archive
 
-# Gives each job with its outcome, in order. Only a few are under way at once, so memory is flat.
-Runner = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
-
 _CONNECT_S = 15
 _NO_WORKERS_S = 120
 
 
-def open_runner(config: Config, scheduler: str | None) -> AbstractContextManager[Runner]:
-    return _cluster(config, scheduler) if scheduler else _threads(config)
-
-
-def _in_order(
-    jobs: Iterable[Job], submit: Callable[[Job], Any], collect: Callable[[Any], Outcome], ahead: int
-) -> Iterator[tuple[Job, Outcome]]:
-    pending: deque[tuple[Job, Any]] = deque()
-    for job in jobs:
-        pending.append((job, submit(job)))
-        if len(pending) > ahead:
-            yield pending[0][0], collect(pending.popleft()[1])
-    for job, future in pending:
-        yield job, collect(future)
-
-
 @contextmanager
-def _threads(config: Config) -> Iterator[Runner]:
-    """Threads are enough: the kernels, numpy, SQLite and the network all release the GIL."""
-    cores, own, opening = os.cpu_count() or 1, threading.local(), threading.Lock()
-
-    def work(job: Job) -> Outcome:
-        if not hasattr(own, "archive"):
-            with opening:
-                own.archive = archives.enter_context(open_archive(config))
-        return run_job(job, own.archive)
-
-    with ExitStack() as archives:
-        pool = ThreadPoolExecutor(cores, thread_name_prefix="recount")
-        try:
-            yield lambda jobs: _in_order(
-                jobs, lambda job: pool.submit(work, job), lambda done: done.result(), 2 * cores
-            )
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(config: Config, address: str) -> Iterator[Runner]:
+def on_cluster(config: Config, address: str) -> Iterator[Runner]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -90,7 +47,7 @@ def _cluster(config: Config, address: str) -> Iterator[Runner]:
     with client:
         ahead = 4 * max(sum(client.nthreads().values()), 2)
         try:
-            yield lambda jobs: _in_order(jobs, submit, collect, ahead)
+            yield lambda jobs, _: in_order(jobs, submit, collect, ahead)
         except (KilledWorker, CancelledError, OSError) as error:
             cause = "it has no workers" if isinstance(error, TimeoutError) else repr(error)
             raise SpanwatchError(
