@@ -1,6 +1,7 @@
 """The `spanwatch` command: finds the commands, and turns errors into messages and exit codes."""
 
 import importlib
+import io
 import logging
 import os
 import pkgutil
@@ -51,6 +52,8 @@ class _Warnings(logging.Handler):
 
 def main() -> None:
     logging.lastResort = _Warnings(logging.WARNING)  # `run` sets up logs of its own
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack β, or a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="spanwatch")
     except SpanwatchError as error:

@@ -2,9 +2,11 @@
 
 import json
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from spanwatch.schemas.progress import Progress, no_progress
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_GAP = "  "
 _PIPE_WIDTH = 400  # a table sent to a file or a pipe is not folded to fit a terminal
 
 
@@ -20,11 +23,14 @@ def _plain(text: str) -> str:
     return _CONTROL.sub("\ufffd", text)
 
 
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPE_WIDTH
+
+
 def _console() -> "Console":
     from rich.console import Console
 
-    width = None if sys.stdout.isatty() else _PIPE_WIDTH
-    return Console(markup=False, emoji=False, highlight=False, width=width)
+    return Console(markup=False, emoji=False, highlight=False, width=_width())
 
 
 def print_json(document: object) -> None:
@@ -68,7 +74,38 @@ def print_table(
     styles: Sequence[str | None] = (),
 ) -> None:
     """Columns are right-aligned but for those in `left`. `styles` has one for each row."""
+    from rich.cells import cell_len
+
     cells = [[_plain(cell) for cell in row] for row in rows]
+    stacks = [_plain(heading).split("\n") for heading in headings]
+    height = max(map(len, stacks))
+    heads = list(zip(*([""] * (height - len(stack)) + stack for stack in stacks), strict=True))
+    widths = [max(map(cell_len, column)) for column in zip_longest(*heads, *cells, fillvalue="")]
+    width = sum(widths) + len(_GAP) * (len(widths) - 1)
+    styles = styles or [None] * len(cells)
+    if width > _width() or not all(cell.isprintable() for row in cells for cell in row):
+        _print_folded(headings, cells, left, styles)
+        return
+
+    def line(row: Sequence[str]) -> str:
+        pads = [" " * (most - cell_len(cell)) for most, cell in zip(widths, row, strict=False)]
+        padded = (cell + pads[n] if n in left else pads[n] + cell for n, cell in enumerate(row))
+        return _GAP.join(padded).rstrip()
+
+    for head in heads:
+        say(line(head), "bold")
+    say(("─" if (sys.stdout.encoding or "utf").lower().startswith("utf") else "-") * width)
+    for row, style in zip(cells, styles, strict=True):
+        say(line(row), style)
+
+
+def _print_folded(
+    headings: Sequence[str],
+    cells: Sequence[Sequence[str]],
+    left: Sequence[int],
+    styles: Sequence[str | None],
+) -> None:
+    """Only where cells need more than a line: rich takes over a millisecond a row."""
     from rich import box
     from rich.table import Table
 
@@ -76,8 +113,8 @@ def print_table(
     for number, heading in enumerate(headings):
         justify = "left" if number in left else "right"
         table.add_column(_plain(heading), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for number, row in enumerate(cells):
-        table.add_row(*row, style=styles[number] if styles else None)
+    for row, style in zip(cells, styles, strict=True):
+        table.add_row(*row, style=style)
     _console().print(table)
 
 
