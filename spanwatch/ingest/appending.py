@@ -69,7 +69,8 @@ def _staged(empty: Stage, table: Table, text: Growing, before: Position) -> tupl
         if start == 0 or _is_placed(stage, before):
             break
     if stage.series or not before.offset:
-        stage.settle()
+        # A logger's clock is set back now and then. That must not stop a file that was sound.
+        stage.settle(goes_on=bool(before.reached_ns))
     return stage, before
 
 

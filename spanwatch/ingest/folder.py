@@ -18,6 +18,7 @@ from spanwatch.store.archive import Archive
 
 _IDLE_S = 30.0  # unchanged for so long, a file is taken to be finished
 _RETRY_RATIO = 10  # a refused file that keeps growing may take a tenth of the time
+_REMIND_S = 600.0  # and is reported again this often, so that its alert stands
 
 
 @dataclass
@@ -28,6 +29,7 @@ class _Sighting:
     since_s: float
     refusal: FileError | None = None  # of this version
     reported: str | None = None
+    reported_s: float = 0.0
     retry_s: float = 0.0
 
 
@@ -123,7 +125,8 @@ class FolderWatch:
         else:
             problem = f"cannot be read: {error.strerror or error}."
         is_waiting = isinstance(error, IncompleteError) and (not is_idle or seen.version[1] == 0)
-        if is_waiting or isinstance(error, FileNotFoundError) or problem == seen.reported:
+        is_told = problem == seen.reported and seen.since_s < seen.reported_s + _REMIND_S
+        if is_waiting or isinstance(error, FileNotFoundError) or is_told:
             return None
-        seen.reported = problem
+        seen.reported, seen.reported_s = problem, self._clock()
         return FileResult(path, problem=problem)

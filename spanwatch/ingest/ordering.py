@@ -1,6 +1,6 @@
 """Puts a series in time order in bounded memory, with one row for each stamp."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import pairwise
@@ -43,6 +43,8 @@ class Ordering:
     spool: Spool
     duplicates: str | None
     notes: Notes
+    on_clash: Callable[[OrderError], None] | None = None
+    """With it, the first of a stamp's different values is kept, and the error is not raised."""
 
     def events(self, pieces: list[Piece]) -> list[Piece]:
         """Every row, as vehicles may share a stamp. No stamp is in two pieces."""
@@ -115,11 +117,16 @@ class Ordering:
         if clashes.any():
             when = iso(rows.time_ns[starts[clashes.argmax()]])
             if not self.duplicates:
-                raise OrderError(
+                error = OrderError(
                     f"different values share the time stamp {when}",
                     f"{_CLOCK_HINT} Otherwise keep one, with --duplicates first or last.",
                 )
-            what = f"Stamps with different values, of which the {self.duplicates} was kept"
+                if self.on_clash is None:
+                    raise error
+                self.on_clash(error)
+            what = (
+                f"Stamps with different values, of which the {self.duplicates or 'first'} was kept"
+            )
             self.notes.count(what, int(clashes.sum()), 0, when)
         places = np.where(np.isnan(rows.values), np.nan, np.arange(len(rows)))
         pick = np.fmax if self.duplicates == "last" else np.fmin

@@ -9,7 +9,7 @@ from spanwatch.ingest.clock.timing import Timing, timing_of
 from spanwatch.ingest.clock.zones import fixed_offset_ns
 from spanwatch.ingest.gathering import Codes, Gatherer, Key, Selection
 from spanwatch.ingest.ordering import Ordering, forward_in_utc, is_newest_first
-from spanwatch.ingest.problems import FileError, NoDataError, Notes, NoTimeError, quoted
+from spanwatch.ingest.problems import FileError, NoDataError, Notes, NoTimeError, OrderError, quoted
 from spanwatch.ingest.records import TEXT_ROLES
 from spanwatch.ingest.spool import Piece, Rows, Spool
 from spanwatch.ingest.spreading import Ticks
@@ -133,9 +133,17 @@ class Stage:
                 series.known, series.fresh = _span(pieces[: len(old)]), _span(pieces[len(old) :])
         return True
 
-    def settle(self) -> None:
-        """Puts every series in order, and refuses what contradicts itself."""
-        ordering = Ordering(self.spool, self.reading.duplicates, self.notes)
+    def settle(self, *, goes_on: bool = False) -> None:
+        """Puts every series in order, and refuses what contradicts itself.
+
+        With `goes_on`, a row that contradicts an earlier one is refused alone.
+        """
+
+        def refuse_alone(error: OrderError) -> None:
+            self.problem = f"{error} The first of each was stored, with the other rows."
+
+        on_clash = refuse_alone if goes_on else None
+        ordering = Ordering(self.spool, self.reading.duplicates, self.notes, on_clash)
         for series in self.series.values():
             for channel in filter(is_unscaled, series.channels):
                 what = "Columns in another unit whose sensor has no scale, stored as they are"

@@ -57,7 +57,7 @@ class Sector(TypedDict):
 
 class LatestWind(TypedDict):
     time: str
-    """The start of the newest ten-minute window."""
+    """The start of the newest ten-minute window that is at least half measured."""
     mean_ms: float
     gust_ms: float | None
     direction_deg: float | None

@@ -40,8 +40,10 @@ def log_to_stderr() -> Iterator[None]:
     logger = logging.getLogger("spanwatch")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
+    logger.propagate = False  # influxdb-client gives the root logger a handler of its own
     try:
         yield
     finally:
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
+        logger.propagate = True

@@ -172,3 +172,24 @@ def test_a_file_cut_anywhere_gives_what_it_gives_whole(tmp_path, monkeypatch, co
     logger.poll()
     assert (logger.times(), logger.values()) == (whole.times(), whole.values())
     assert logger.vehicles().rank.tolist() == whole.vehicles().rank.tolist()
+
+
+def test_a_clock_that_steps_back_refuses_only_the_rows_that_clash(tmp_path):
+    logger = Logger(tmp_path)
+    assert logger.append(HEADER + rows(range(10))) == [10]
+    [problem] = logger.append("1710403208,-1\n1710403209,-1\n" + rows(range(10, 20)))
+    assert "different values share the time stamp" in problem
+    logger.append(rows(range(20, 5000)))
+    assert logger.append(rows([5000])) == [1]
+    assert logger.values() == list(range(5001))
+
+
+def test_a_refused_file_is_reported_again_only_while_it_grows(tmp_path):
+    logger = Logger(tmp_path)
+    logger.keep_watch()
+    [problem] = logger.append("time,other\n" + rows(range(10)))
+    logger.now_s += 60
+    assert logger.append(rows([10])) == []
+    logger.now_s += 600
+    assert logger.poll() == []
+    assert logger.append(rows([11])) == [problem]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
+from spanwatch.assess.alerts.recent_wind import RecentWind
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.status import Status
 from spanwatch.store.journal import Trouble
@@ -32,6 +33,7 @@ class Facts:
     """When an assessment last succeeded, or else when the rules first ran."""
     configured_ns: Mapping[str, int]
     """When the rules first saw each sensor in the configuration."""
+    winds: Mapping[str, RecentWind]
 
 
 @dataclass(frozen=True)

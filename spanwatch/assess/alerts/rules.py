@@ -7,7 +7,7 @@ from spanwatch.assess.alerts.findings import Facts, Finding, Level, above, level
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.sensors import Sensor
 from spanwatch.schemas.status import WARNING_HORIZON_YEARS, SuspenderStatus
-from spanwatch.schemas.times import DAY_NS, SECOND_NS
+from spanwatch.schemas.times import DAY_NS, SECOND_NS, iso, parse_time
 from spanwatch.store.journal import SPELL_ENDS_AFTER_NS
 
 Rule = Callable[[Facts], Iterable[Finding]]
@@ -87,14 +87,18 @@ def _wind_limit(facts: Facts) -> Iterator[Finding]:
     if facts.status is None or (limit_ms := facts.config.alerts.wind_limit_ms) is None:
         return
     for name, wind in facts.status["wind"].items():
-        if (latest := wind["latest"]) is None:
+        if recent := facts.winds.get(name):
+            mean_ms, time = recent.mean_ms, iso(recent.time_ns)
+        elif latest := wind["latest"]:
+            mean_ms, time = latest["mean_ms"], latest["time"]
+        else:
             yield unknown(name)
             continue
         message = (
-            f"{name} gave a mean wind of {latest['mean_ms']:.1f} m/s at the deck "
-            f"at {latest['time']}. The limit is {limit_ms:g} m/s."
+            f"{name} gave a mean wind of {mean_ms:.1f} m/s at the deck at {time}. "
+            f"The limit is {limit_ms:g} m/s."
         )
-        yield above(name, latest["mean_ms"], message, _and_times(limit_ms, 1.25))
+        yield above(name, mean_ms, message, _and_times(limit_ms, 1.25))
 
 
 def _silence(facts: Facts) -> Iterator[Finding]:
@@ -102,6 +106,14 @@ def _silence(facts: Facts) -> Iterator[Finding]:
     for sensor in facts.config.sensors:
         if sensor.id in known and (age_s := known[sensor.id]["age_s"]) is not None:
             message = f"The last valid sample of {sensor.id} is {_duration(age_s)} old."
+            if age_s == 0 and (stamp := known[sensor.id]["last_valid"]):
+                age_s = max(parse_time(stamp) - facts.now_ns, 0) / SECOND_NS
+                message = (
+                    f"The last valid sample of {sensor.id} is stamped {_duration(age_s)} ahead of "
+                    "the clock, which would hide its silence. Check its logger's clock and zone."
+                    if age_s > _HOUR_S / 4
+                    else message
+                )
         else:
             age_s = (facts.now_ns - facts.configured_ns[sensor.id]) / SECOND_NS
             message = f"{sensor.id} has had no valid sample in {_duration(age_s)} of waiting."

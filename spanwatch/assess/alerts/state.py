@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from spanwatch.assess.alerts.findings import Facts, Finding, Level
 from spanwatch.assess.alerts.messages import Change, post
+from spanwatch.assess.alerts.recent_wind import recent_wind
 from spanwatch.assess.alerts.rules import INTAKE_RULES, RULES, Rule
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.status import Alert, Status
@@ -68,7 +69,7 @@ def _update(
 ) -> list[Alert]:
     with ledger.writing():
         stored = ledger.get(_DOCUMENT) or {}
-        facts = _gather(config, status, failure, stored)
+        facts = _gather(config, ledger, status, failure, stored)
         states, changes = _apply(rules, facts, _states(stored))
         post(config, ledger, changes, facts.now_ns)
         document = {
@@ -76,6 +77,7 @@ def _update(
             "checked_ns": facts.now_ns,
             "assessed_ns": facts.assessed_ns,
             "configured_ns": list(facts.configured_ns.items()),
+            "wind_seen_ns": [(name, wind.seen_ns) for name, wind in facts.winds.items()],
         }
         ledger.put(_DOCUMENT, document)
     return _standing(states)
@@ -86,12 +88,19 @@ def _states(stored: dict[str, Any]) -> list[_State]:
 
 
 def _gather(
-    config: Config, status: Status | None, failure: str | None, stored: dict[str, Any]
+    config: Config,
+    ledger: Ledger,
+    status: Status | None,
+    failure: str | None,
+    stored: dict[str, Any],
 ) -> Facts:
     now_ns = time.time_ns()
     with Journal(config.store.path) as journal:
         troubles = {kind: journal.trouble(kind) for kind in get_args(TroubleKind)}
     configured_ns = dict(stored.get("configured_ns", []))
+    seen_ns = dict(stored.get("wind_seen_ns", []))
+    limited = status["wind"] if status and config.alerts.wind_limit_ms else {}
+    winds = {name: recent_wind(ledger, name, seen_ns.get(name, 0), now_ns) for name in limited}
     return Facts(
         config,
         status,
@@ -101,6 +110,7 @@ def _gather(
         checked_ns=stored.get("checked_ns", now_ns),
         assessed_ns=stored.get("assessed_ns", now_ns) if failure or not status else now_ns,
         configured_ns={s.id: configured_ns.get(s.id, now_ns) for s in config.sensors},
+        winds={name: wind for name, wind in winds.items() if wind},
     )
 
 
@@ -144,7 +154,8 @@ def _next(old: _State, finding: Finding, now_ns: int) -> _State:
         return replace(new, level=level, since_ns=now_ns, returned=returned)
     better_since_ns = old.better_since_ns or now_ns
     if old.returned and same_limits and now_ns - better_since_ns < _SETTLING_NS:
-        return replace(old, better_since_ns=better_since_ns)
+        message = f"{finding.message} The alert came back lately, so it is held for two hours."
+        return replace(new, message=message, better_since_ns=better_since_ns)
     return replace(new, level=level, since_ns=now_ns, eased_ns=now_ns)
 
 

@@ -27,6 +27,8 @@ class WindWindows:
 
     time_ns: Ints
     """The start of each."""
+    seconds: Floats
+    """How long a time its mean is of."""
     mean_ms: Floats
     gust_ms: Floats
     turbulence_intensity: Floats
@@ -34,6 +36,11 @@ class WindWindows:
     cross_wind_ms: Floats
     scenario_ms: Floats
     """The speed that decides its scenario: the cross-wind, or the mean where that stands in."""
+
+    @property
+    def long_enough(self) -> Ints:
+        """The places of those that pass for a ten-minute mean, as a few samples do not."""
+        return np.flatnonzero(2 * self.seconds >= _WINDOW_S)
 
 
 def habits_of(total: Summary) -> Habits:

@@ -1,6 +1,7 @@
 """An anemometer's part of the status, from the summary of its whole record."""
 
 import math
+from itertools import islice
 
 from spanwatch.assess.loads.rules import Habits, Rules
 from spanwatch.assess.loads.summary import Summary
@@ -100,13 +101,14 @@ def _cross_wind(total: Summary, rules: Rules) -> tuple[list[SpeedBin] | None, st
 
 
 def _latest(shelf: Shelf) -> LatestWind | None:
-    if (last := shelf.last()) is None:
-        return None
-    windows = WindWindows(**last[1])
-    gust_ms, direction_deg = float(windows.gust_ms[-1]), float(windows.direction_deg[-1])
-    return {
-        "time": iso(windows.time_ns[-1]),
-        "mean_ms": float(windows.mean_ms[-1]),
-        "gust_ms": None if math.isnan(gust_ms) else gust_ms,
-        "direction_deg": None if math.isnan(direction_deg) else direction_deg,
-    }
+    for _, record in islice(shelf.items(backwards=True), 2):
+        windows = WindWindows(**record)
+        for at in windows.long_enough[-1:]:
+            gust_ms, direction_deg = float(windows.gust_ms[at]), float(windows.direction_deg[at])
+            return {
+                "time": iso(windows.time_ns[at]),
+                "mean_ms": float(windows.mean_ms[at]),
+                "gust_ms": None if math.isnan(gust_ms) else gust_ms,
+                "direction_deg": None if math.isnan(direction_deg) else direction_deg,
+            }
+    return None

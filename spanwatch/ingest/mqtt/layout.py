@@ -1,6 +1,8 @@
 """Which key of a record holds what. Worked out once for each shape of record on each topic."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +15,7 @@ _TIME_KEYS = ("time", "timestamp", "_time", "ts", "datetime", "date_time", "t")
 _RATE_KEYS = ("rate_hz", "sample_rate", "rate")
 _VALUE_KEYS = ("values", "value")
 _VALUE_ROLES = {"wind": "speed", "traffic": "count"}
+_LIKE_A_COUNT = re.compile(r"count(?!ry|y)|vol(?!t)|total|flow|vehicles|quantity|qty|^n$")
 
 
 @dataclass(frozen=True)
@@ -35,41 +38,65 @@ class Layout:
 def find_layout(
     keys: Iterable[str],
     listeners: Sequence[Sensor],
-    guests: Sequence[Sensor],
+    everyone: Sequence[Sensor],
     named: str | None,
     measurement: str | None,
 ) -> Layout:
     """The layout of records with these keys, which name a sensor or a measurement or neither.
 
-    `listeners` have the record's topic. `guests` may be in it too, each under its own id.
+    `listeners` have the record's topic. Others of `everyone` may be in it too, as guests.
     """
     written = {_folded(key): key for key in keys if key != MEASUREMENT}
     exact = set(keys)
-    chosen = _chosen(listeners, named, measurement)
-    targets = [
-        target for sensor in chosen if (target := _target(sensor, chosen, written, exact))
-    ] + [Target(g, ("value",), (g.id,)) for g in guests if g.id in exact and g not in listeners]
+    chosen = _chosen(listeners, everyone, named, measurement)
+    targets = [target for sensor in chosen if (target := _target(sensor, chosen, written, exact))]
+    targets += _guests(everyone, listeners, exact.difference(*(each.keys for each in targets)))
     if not targets:
         raise PayloadError(_nothing_to_read(chosen, list(written.values())))
     used = {key for target in targets for key in target.keys}
     free = {folded: key for folded, key in written.items() if key not in used}
+    is_bare_vehicle = any(set(target.roles) <= {"lane", "class"} for target in targets)
+    if is_bare_vehicle and (count := next(filter(_LIKE_A_COUNT.search, free), None)):
+        raise PayloadError(
+            f"its key {shown(free[count])} looks like a count, and the record would pass for one "
+            "vehicle: name the key in the sensor's `columns`"
+        )
     time_key, rate_key = (_first(free, names) for names in (_TIME_KEYS, _RATE_KEYS))
     if time_key is None and (clock := next((k for k in free if _is_like_time(k)), None)):
         raise PayloadError(f"its key {shown(free[clock])} looks like a time: name it 'time'")
     return Layout(time_key, rate_key, free.get("unit"), tuple(targets))
 
 
+def _guests(
+    everyone: Sequence[Sensor], listeners: Sequence[Sensor], keys: set[str]
+) -> list[Target]:
+    """Gauges with no topic of their own, each under a column that no other sensor has."""
+    if not keys:
+        return []
+    gauges = [(s, str(s.column or s.id)) for s in everyone if s.kind not in ROLES]
+    uses = Counter(column for _, column in gauges)
+    return [
+        Target(sensor, ("value",), (column,))
+        for sensor, column in gauges
+        if column in keys and uses[column] == 1 and column not in _VALUE_KEYS
+        if sensor.topic is None and sensor not in listeners
+    ]
+
+
 def _chosen(
-    listeners: Sequence[Sensor], named: str | None, measurement: str | None
+    listeners: Sequence[Sensor],
+    everyone: Sequence[Sensor],
+    named: str | None,
+    measurement: str | None,
 ) -> Sequence[Sensor]:
     if (name := measurement if named is None else named) is None:
         return listeners
     called = [s for s in listeners if name == s.id] or [
         s for s in listeners if _folded(name) in (_folded(s.id), _folded(str(s.column or s.id)))
     ]
-    if named is not None and not called:
+    if not called and (named is not None or any(name == s.id for s in everyone)):
         raise PayloadError(
-            f"it names the sensor {shown(named)}, which is not the id or the column "
+            f"it names the sensor {shown(name)}, which is not the id or the column "
             "of a [[sensor]] on this topic"
         )
     return called or listeners

@@ -18,8 +18,8 @@ from spanwatch.ingest.mqtt.topics import Topics
 from spanwatch.ingest.records import TEXT_ROLES, to_batches
 from spanwatch.schemas.batches import Batch
 from spanwatch.schemas.config import Config
-from spanwatch.schemas.sensors import ROLES, Sensor
-from spanwatch.schemas.times import latest_credible_ns
+from spanwatch.schemas.sensors import Sensor
+from spanwatch.schemas.times import iso, latest_credible_ns
 from spanwatch.schemas.units import canonical_unit
 
 log = logging.getLogger(__name__)
@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 _MOST_LAYOUTS = 8192
 _LONGEST_CACHED_KEYS = 20_000
 _RECEIPT_STEP_NS = 1000
+_FALSE = ("false", "f", "0")
 
 
 class Refusal(NamedTuple):
@@ -40,6 +41,11 @@ class _Reading(NamedTuple):
     target: Target
     time_ns: Any
     cells: list[Any]
+
+    @property
+    def is_vehicle(self) -> bool:
+        sensor, roles = self.target.sensor, self.target.roles
+        return sensor.kind == "traffic" and not any(role.startswith("count") for role in roles)
 
 
 @dataclass
@@ -65,11 +71,6 @@ class Decoder:
         self.config = config
         self._zone = config.zone
         self._topics = Topics(config)
-        self._guests = [
-            sensor
-            for sensor in config.sensors
-            if sensor.kind not in ROLES and sensor.topic is None and sensor.column is None
-        ]
         self._cached_layout = lru_cache(_MOST_LAYOUTS)(self._layout)
         self._last_receipt_ns: dict[str, int] = {}
 
@@ -88,8 +89,7 @@ class Decoder:
             for reading in readings:
                 sensor, roles = reading.target.sensor, reading.target.roles
                 # Identical vehicles are two within a message, and one when it comes again.
-                is_vehicle = sensor.kind == "traffic" and "count" not in roles
-                form = (roles, type(reading.time_ns), number if is_vehicle else None)
+                form = (roles, type(reading.time_ns), number if reading.is_vehicle else None)
                 if not (own := runs[sensor.id]) or own[-1].form != form:
                     own.append(_Run(form))
                 own[-1].readings.append(reading)
@@ -104,11 +104,15 @@ class Decoder:
             return [], f"{error}."
         readings: list[_Reading] = []
         first_fault, faults = "", 0
+        earlier: dict[tuple[object, ...], list[Any]] = {}
         for number, record in enumerate(records, 1):
             try:
                 if isinstance(record, PayloadError):
                     raise PayloadError(*record.args)
-                readings += self._record(record, message, latest_ns)
+                own = self._record(record, message, latest_ns)
+                for reading in own if len(records) > 1 else ():
+                    _require_agreement(reading, earlier)
+                readings += own
             except PayloadError as error:
                 faults += 1
                 where = f"record {number}: " if len(records) > 1 else ""
@@ -118,7 +122,8 @@ class Decoder:
         return readings, first_fault
 
     def _record(self, record: Record, message: Message, latest_ns: int) -> list[_Reading]:
-        if record.get("simulated") and not self.config.bridge.simulated:
+        flag = record.get("simulated")
+        if flag and str(flag).lower() not in _FALSE and not self.config.bridge.simulated:
             raise PayloadError("it is simulated, and [bridge] does not say `simulated = true`")
         keys, named = tuple(record), record.get("sensor")
         is_small = len(message.payload) < _LONGEST_CACHED_KEYS or (
@@ -183,7 +188,25 @@ class Decoder:
     ) -> Layout:
         if not (listeners := self._topics.sensors(topic)):
             raise PayloadError("no sensor has this topic: give it to a [[sensor]] as its `topic`")
-        return find_layout(keys, listeners, self._guests, named, measurement)
+        return find_layout(keys, listeners, self.config.sensors, named, measurement)
+
+
+def _require_agreement(reading: _Reading, earlier: dict[tuple[object, ...], list[Any]]) -> None:
+    """Within one message, a second value for a time is no correction: it would erase the first."""
+    stamps = [reading.time_ns] if type(reading.time_ns) is int else reading.time_ns[:1].tolist()
+    if reading.is_vehicle or not stamps:
+        return
+    by_role = dict(zip(reading.target.roles, reading.cells, strict=True))
+    labels = [by_role.pop(role, None) for role in TEXT_ROLES]
+    key, values = (reading.target.sensor.id, stamps[0], *labels, *by_role), [*by_role.values()]
+    if (before := earlier.setdefault(key, values)) is values:
+        return
+    for old, new in zip(map(np.atleast_1d, before), map(np.atleast_1d, values), strict=True):
+        if (np.abs(old[: len(new)] - new[: len(old)]) > 0).any():
+            raise PayloadError(
+                f"an earlier record has another value of {key[0]} at {iso(stamps[0])}: "
+                "send finer stamps, a block with its rate_hz, or each count's own lane"
+            )
 
 
 def _require_unit(sensor: Sensor, written: object) -> None:

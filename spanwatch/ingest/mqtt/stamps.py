@@ -86,6 +86,8 @@ def _period_ns(rate_hz: float) -> Fraction:
 
 
 def _unit_ns(unix_time: float) -> int:
+    if 1990e8 <= unix_time < 2100e8:  # as milliseconds, it would lie in 1976
+        raise PayloadError(f"its time, {shown(unix_time)}, looks like YYYYMMDDhhmm: send ISO 8601")
     for below, unit_ns in _UNITS_NS:
         if abs(unix_time) < below:
             return unit_ns

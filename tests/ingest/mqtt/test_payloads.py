@@ -19,6 +19,9 @@ SENSORS = (
     + gauge("B", "rate_hz = 50")
     + gauge("C", 'topic = "logger"\ncolumn = "Strain(3)"')
     + gauge("D", 'topic = "logger"')
+    + gauge("F", 'column = "Strain(4)"')
+    + gauge("G", 'column = "ch1"')
+    + gauge("H", 'column = "ch1"')
     + gauge("E", 'topic = "site/+/e"')
     + '[[sensor]]\nid = "W"\nkind = "wind"\ncolumns = { speed = "WS_Avg" }\n'
     + '[[sensor]]\nid = "T"\nkind = "traffic"\n'
@@ -56,6 +59,9 @@ READ = [
     ("spanwatch/A", {"Timestamp": START_S, " Value": "-1.5", "volts": 3}, {"A": [(0, -1.5)]}),
     ("spanwatch/A", T | {"value": 1, "unit": "N/mm2"}, {"A": [(0, 1)]}),
     ("spanwatch/A", T | {"A": 1, "B": 2, "D": 3}, {"A": [(0, 1)], "B": [(0, 2)]}),
+    ("spanwatch/A", T | {"A": 1, "Strain(4)": 2, "ch1": 3}, {"A": [(0, 1)], "F": [(0, 2)]}),
+    ("spanwatch/A", f"m value=1,simulated=false {START_NS}", {"A": [(0, 1)]}),
+    ("spanwatch/A", [T | {"value": 1}, T | {"value": 1}], {"A": [(0, 1), (0, 1)]}),
     ("spanwatch/B", T | {"values": [1, 2]}, {"B": [(0, 1), (20, 2)]}),
     ("spanwatch/B", T | {"values": []}, {}),
     ("site/north/e", T | {"value": 1}, {"E": [(0, 1)]}),
@@ -116,6 +122,9 @@ REFUSED = [
     ("spanwatch/A", T | {"value": 1, "unit": "ksi"}, "its unit is ksi"),
     ("spanwatch/A", T | {"value": 1, "sensor": "B"}, "names the sensor 'B'"),
     ("spanwatch/A", T | {"value": 1, "simulated": True}, "simulated"),
+    ("spanwatch/A", f"B value=1 {START_NS}", "the sensor 'B', which is not"),
+    ("spanwatch/A", {"time": 202503010830, "value": 1}, "YYYYMMDDhhmm"),
+    ("spanwatch/T", T | {"class": "V7", "Volume": 312}, "'Volume' looks like a count"),
     ("spanwatch/A", {"time": None, "value": 1}, "its time"),
     ("spanwatch/A", {"time_ms": START_S * 1000, "value": 1}, "looks like a time"),
     ("spanwatch/A", {"time": "2199-01-01", "value": 1}, "future"),
@@ -147,6 +156,27 @@ def test_the_good_records_of_an_array_are_stored():
     [batch], [refusal] = decode(message("spanwatch/A", rows))
     assert batch.values.tolist() == [1, 3]
     assert refusal.reason == "record 2: 'x' is not a number. 2 of its 3 records are stored."
+
+
+@pytest.mark.parametrize(
+    ("sensor", "first", "second"),
+    [
+        ("A", {"value": 10}, {"value": 50}),
+        ("B", {"values": [1, 2]}, {"values": [1, 3, 4]}),
+        ("T", {"count": 10, "lane": 1, "way": "N"}, {"count": 300, "lane": 1, "way": "S"}),
+    ],
+)
+def test_one_message_never_overwrites_itself_in_silence(sensor, first, second):
+    [batch], [refusal] = decode(message(f"spanwatch/{sensor}", [T | first, T | second]))
+    assert len(batch.time_ns) == len(first.get("values", [1]))
+    assert refusal.reason.startswith(f"record 2: an earlier record has another value of {sensor}")
+
+
+def test_lanes_and_vehicles_may_share_a_stamp():
+    counts = [T | {"count": 10, "lane": 1}, T | {"count": 300, "lane": 2}]
+    vehicles = [T | {"weight": 10}, T | {"weight": 300}]
+    batches, refusals = decode(message("spanwatch/T", counts + vehicles))
+    assert [len(batch.time_ns) for batch in batches] == [2, 2] and not refusals
 
 
 def test_payloads_with_no_time_are_stamped_on_receipt_and_keep_their_order():
