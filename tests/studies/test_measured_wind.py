@@ -78,6 +78,24 @@ def test_overturning_takes_its_storms_from_the_basic_speed(tmp_path, config, rec
     assert "rare storms" in result.err
 
 
+@pytest.mark.parametrize("deck", ["deck_height_m = 12", "deck_height_m = 90", ""])
+def test_the_alert_fires_at_the_overturning_limit(tmp_path, record, deck):
+    config = assessed(tmp_path, record, deck, "height_m = 40")
+    found = study(tmp_path, "overturning", config).json
+    case = changed(example("overturning"), **WITHOUT_CLIMATE["overturning"], wind_sensor="AN1")
+    said = " ".join(run_case(tmp_path, "overturning", case, "--config", config).out.split())
+    assert f"wind_limit_ms = {math.floor(10 * found['wind_limit_ms']) / 10}" in said
+
+    config.write_text(f"{config.read_text()}[alerts]\nwind_limit_ms = {found['wind_limit_ms']}\n")
+    reading_ms = found["speed_limit_ms"] * 0.19 * math.log(40 / 0.05)
+    for day, share in ((1, 0.995), (2, 1.005)):
+        data = tmp_path / f"{day}.csv"
+        data.write_text(f"time,speed,direction\n2025-01-0{day}T00:00:00Z,{share * reading_ms},9\n")
+        assert run("ingest", data, "--config", config).code == 0
+        alerts = run("assess", "--config", config, "--json").json["alerts"]
+        assert ("wind_limit" in [alert["rule"] for alert in alerts]) == (share > 1)
+
+
 @pytest.mark.parametrize(("height_m", "at_m"), [(None, 90), (20, 20)])
 def test_vortex_takes_the_cross_wind_at_the_rod(tmp_path, config, record, height_m, at_m):
     rows = study(tmp_path, "vortex", config, height_m=height_m).json["response"]

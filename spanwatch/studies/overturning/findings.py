@@ -29,11 +29,22 @@ class _Check:
     beta: float | None
 
 
+@dataclass(frozen=True)
+class _Climate:
+    storm: Storm
+    to_basic: float | None = None
+    """Turns an anemometer's wind at the deck, as the alerts see it, into a basic speed."""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
 def study(case: Case, context: Context) -> Result:
-    storm, notes, warnings = _storm(case, context)
+    climate = _climate(case, context)
+    storm = climate.storm
     exposure = Exposure.of(case, storm)
     limit_ms = exposure.speed_limit_ms(case.target_beta)
     at_bridge_ms = limit_ms and limit_ms * pressure.speed_factor(case, case.height_m)
+    alert_ms = limit_ms / climate.to_basic if limit_ms and climate.to_basic else None
     check = _check(case, exposure, limit_ms or NO_LIMIT_MS)
     limits = [_indices(exposure, speed_ms) for speed_ms in case.speed_limits_ms]
     by_utilisation = _limits_by_utilisation(case, storm)
@@ -46,10 +57,12 @@ def study(case: Case, context: Context) -> Result:
         "beta_no_limit": exposure.failure(NO_LIMIT_MS).beta_lower,
         "speed_limit_ms": limit_ms,
         "speed_limit_at_bridge_ms": at_bridge_ms,
+        "wind_limit_ms": alert_ms,
         "monte_carlo": asdict(check),
         "limit_curve": [{"utilisation": u, "speed_limit_ms": v} for u, v in by_utilisation.items()],
     }
-    notes += [
+    notes = [
+        *climate.notes,
         f"Peak pressure: {peak_pa:,.0f} Pa (EN 1991-1-4:2005). Limits are basic speeds: "
         "ten-minute means 10 m above open country.",
         f"Monte Carlo: {check.failures:,} failures in {check.years:,} years, "
@@ -59,19 +72,18 @@ def study(case: Case, context: Context) -> Result:
     rows = [list(row.values()) for row in limits]
     return Result(
         title="Overturning in storms",
-        verdict=_verdict(case, limit_ms, at_bridge_ms),
+        verdict=_verdict(case, limit_ms, at_bridge_ms, alert_ms),
         document=document,
         tables=[Table("The index for one year, by wind limit", headings, rows)],
         figures=[_index_figure(case, exposure, limit_ms), _limit_figure(case, by_utilisation)],
         notes=notes,
-        warnings=[*warnings, *_warnings(limit_ms, check)],
+        warnings=[*climate.warnings, *_warnings(limit_ms, check)],
     )
 
 
-def _storm(case: Case, context: Context) -> tuple[Storm, list[str], list[str]]:
-    """The storms, with notes and warnings on where they come from."""
+def _climate(case: Case, context: Context) -> _Climate:
     if case.storm:
-        return case.storm, [], []
+        return _Climate(case.storm)
     wind = measured_wind(str(case.wind_sensor), context)
     # Back to what the anemometer read, and from there to the basic speed by the code's profile.
     to_basic = wind.factor_to(wind.height_m) / pressure.speed_factor(case, wind.height_m)
@@ -86,7 +98,7 @@ def _storm(case: Case, context: Context) -> tuple[Storm, list[str], list[str]]:
             f"Under {_FEWEST_STORM_YEARS} years of wind say little of rare storms. "
             "Compare the fitted storms with those of a weather station."
         )
-    return storm, [note], warnings
+    return _Climate(storm, to_basic, [note], warnings)
 
 
 def _indices(exposure: Exposure, speed_ms: float) -> dict[str, float]:
@@ -115,19 +127,33 @@ def _limits_by_utilisation(case: Case, storm: Storm) -> dict[float, float | None
     }
 
 
-def _verdict(case: Case, limit_ms: float | None, at_bridge_ms: float | None) -> str:
+def _verdict(
+    case: Case, limit_ms: float | None, at_bridge_ms: float | None, alert_ms: float | None
+) -> str:
     utilisation = pressure.utilisation(case)
     by_code = "passes" if utilisation <= 1 else "fails"
     opening = f"The bridge {by_code} the partial-factor check: utilisation is {utilisation:.2f}."
     target = f"a yearly index of {case.target_beta:g}"
     if limit_ms is None or at_bridge_ms is None:
         return f"{opening} It meets {target} with no wind limit."
-    # Rounded down: a limit that is rounded up no longer meets the target.
-    basic, at_bridge = (math.floor(10 * speed) / 10 for speed in (limit_ms, at_bridge_ms))
-    return (
+    limit = (
         f"{opening} It meets {target} if no light train crosses above a basic speed of "
-        f"{basic} m/s, which is a ten-minute mean of {at_bridge} m/s at the bridge."
+        f"{_rounded_down(limit_ms)} m/s"
     )
+    if alert_ms is None:
+        return (
+            f"{limit}, which is a ten-minute mean of {_rounded_down(at_bridge_ms)} m/s "
+            "at the bridge."
+        )
+    return (
+        f"{limit}. For an alert from {case.wind_sensor} at that wind, set "
+        f"wind_limit_ms = {_rounded_down(alert_ms)} under [alerts]."
+    )
+
+
+def _rounded_down(limit_ms: float) -> float:
+    """A limit that is rounded up no longer meets the target."""
+    return math.floor(10 * limit_ms) / 10
 
 
 def _warnings(limit_ms: float | None, check: _Check) -> list[str]:
