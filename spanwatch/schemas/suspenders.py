@@ -40,7 +40,8 @@ class Suspender(Model):
     position_m: float | None = None
     """Along the deck, for the drawing. Default: evenly spaced, in the order of this file."""
     diameter_m: Positive | None = None
-    """For a rod watched by a displacement sensor: turns on the watch for vortex lock-in."""
+    """For a rod watched by a displacement sensor: turns on the watch for vortex lock-in.
+    The sensor needs a highpass_hz, or slow sway can pass for lock-in."""
     strouhal: Positive = 0.2
     """The rod's Strouhal number."""
 
