@@ -1,11 +1,16 @@
 """Loads a bridge.toml, with the checks that need more than its schema."""
 
+import time
 from pathlib import Path
 
 from spanwatch.assess.loads import check_tables
 from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.config import Config, load_config
 from spanwatch.schemas.errors import UsageError
+from spanwatch.store.embedded.archive import ARCHIVE_FILE
+
+_USUAL_MODULUS_MPA = (60_000, 250_000)
+_FEWEST_CYCLES_OF_100_MPA = 1e4  # the weakest detail of any code takes ten times as many
 
 
 def load_bridge(path: Path) -> Config:
@@ -34,6 +39,8 @@ def advice(config: Config) -> list[str]:
             f"Service before the first sample is not counted for {', '.join(undated[:6])}"
             f"{' and others' if len(undated) > 6 else ''}: set opened, installed or prior_damage."
         )
+    if site.opened and config.time_ns(site.opened) > time.time_ns():
+        notes.append(f"opened is {site.opened}, in the future, so no past service is counted.")
     if wind := config.load_sensor("wind"):
         if site.axis_deg is None:
             notes.append("Cross-wind needs the bearing of the deck: set axis_deg in [bridge].")
@@ -47,4 +54,28 @@ def advice(config: Config) -> list[str]:
         for folder in config.service.watch
         if not folder.is_dir()
     ]
-    return notes
+    return [*notes, *_odd_figures(config), *unmigrated(config)]
+
+
+def unmigrated(config: Config) -> list[str]:
+    path = config.store.path / ARCHIVE_FILE
+    note = (
+        f"{path} is not read while there is an [influxdb] table. Copy its samples there with "
+        "`spanwatch migrate`, and then delete it."
+    )
+    return [note] if config.influxdb and path.exists() else []
+
+
+def _odd_figures(config: Config) -> list[str]:
+    """Each once, however many suspenders share it."""
+    notes, (low, high) = [], _USUAL_MODULUS_MPA
+    for suspender in config.suspenders:
+        if (modulus := suspender.modulus_mpa) and not low <= modulus <= high:
+            notes.append(
+                f"modulus_mpa = {modulus:g} is not that of a steel suspender: is it in MPa?"
+            )
+        if (line := curve(suspender.curve)).damage([100.0], [_FEWEST_CYCLES_OF_100_MPA]) > 1:
+            notes.append(
+                f"The curve {line.name} has almost no life: is `a` given as its logarithm?"
+            )
+    return list(dict.fromkeys(notes))

@@ -21,10 +21,11 @@ from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.errors import UsageError
 from spanwatch.schemas.progress import Progress, no_progress
 from spanwatch.schemas.reading import NO_SETTINGS, Reading
+from spanwatch.schemas.status import PLAUSIBLE_RANGE_MPA
 
 DEFAULT_CURVE = "m=3,a=7.99e12"  # suspender wire, after Wu et al. 2019
 _AS_THE_FILE_STATES = Conversion()
-_BREAKING_MPA = 2000  # no bridge steel takes such a range
+_FAINTEST_MPA, _BREAKING_MPA = PLAUSIBLE_RANGE_MPA
 
 
 @dataclass(frozen=True)
@@ -168,4 +169,7 @@ def _remark(channels: Mapping[str, ChannelCount], notes: Notes) -> None:
         is_known = channel.samples and channel.mpa_per_value
         if is_known and (channel.max_range_mpa is None or channel.max_range_mpa > _BREAKING_MPA):
             what = f"Channels with a range over {_BREAKING_MPA} MPa (an error code? a wrong unit?)"
+            notes.count(what, 1, 0, repr(name))
+        elif is_known and 0 < (channel.max_range_mpa or 0) < _FAINTEST_MPA:
+            what = f"Channels with no range over {_FAINTEST_MPA} MPa (strain read as microstrain?)"
             notes.count(what, 1, 0, repr(name))

@@ -98,7 +98,8 @@ def add_life(
     if life < LIFE_LIMIT_YEARS:
         figures["replacement_year"] = to_datetime(exposure.start_ns + round(life * YEAR_NS)).year
     figures["state"] = _state(config, exposure.damage, beta, life - age)
-    if not (suspender.installed or site.opened) and suspender.prior_damage is None:
+    stated = suspender.installed or site.opened
+    if (not stated or config.time_ns(stated) > exposure.now_ns) and suspender.prior_damage is None:
         figures["caveats"].append("earlier_service_not_counted")
 
 

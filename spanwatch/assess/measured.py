@@ -15,7 +15,7 @@ from spanwatch.fatigue.spectrum import Spectrum, equivalent_range_mpa, spectrum_
 from spanwatch.loads.scenarios import Climate, Forecast, Response, weigh
 from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.config import Config
-from spanwatch.schemas.status import PROVISIONAL_DAYS, SuspenderStatus
+from spanwatch.schemas.status import PLAUSIBLE_RANGE_MPA, PROVISIONAL_DAYS, SuspenderStatus
 from spanwatch.schemas.times import DAY_NS, WINDOW_NS, YEAR_NS
 
 _DAY_S, _YEAR_S = DAY_NS / 1e9, YEAR_NS / 1e9
@@ -88,6 +88,8 @@ def _add_counts(figures: SuspenderStatus, wear: Wear, track: Track) -> None:
     largest_mpa = wear.cycles.largest_range * counting.mpa_per_value
     figures["cycles"] = cycles
     figures["max_range_mpa"] = largest_mpa
+    if largest_mpa and not PLAUSIBLE_RANGE_MPA[0] <= largest_mpa <= PLAUSIBLE_RANGE_MPA[1]:
+        figures["caveats"].append("implausible_range")
     figures["equivalent_range_mpa"] = equivalent_range_mpa(moment, cycles, counting.curve.m)
     figures["damage_measured"] = damage
     without = float(wear.without_spikes.sums(counting)[2]) if wear.without_spikes else damage

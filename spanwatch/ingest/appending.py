@@ -12,7 +12,8 @@ from spanwatch.ingest.formats.delimited import (
 )
 from spanwatch.ingest.formats.opening import open_tables
 from spanwatch.ingest.positions import Position, edges_of
-from spanwatch.ingest.problems import Notes
+from spanwatch.ingest.problems import FileError, Notes
+from spanwatch.ingest.replacing import note_replacements, replacements
 from spanwatch.ingest.scratch import scratch_file
 from spanwatch.ingest.spool import Spool
 from spanwatch.ingest.staging import Series, Stage
@@ -34,8 +35,13 @@ class Appender:
     archive: Archive
     guard: StartGuard
 
-    def store(self, path: Path, before: Position, *, is_idle: bool) -> tuple[FileResult, Position]:
-        """Raises FileError, and stores nothing, if the new rows are refused."""
+    def store(
+        self, path: Path, before: Position, *, is_idle: bool, is_new: bool
+    ) -> tuple[FileResult, Position]:
+        """Raises FileError, and stores nothing, if the new rows are refused.
+
+        `is_new` says that nothing of this file has ever been stored.
+        """
         reading, notes = reading_for(path, self.config.files, NO_SETTINGS), Notes()
         with scratch_file() as file, open_tables(path, reading, notes, whole_lines=True) as tables:
             stage = Stage(self.config, reading, path.name, Spool(file), notes)
@@ -49,6 +55,14 @@ class Appender:
                 after = _advanced(stage, table.growing, before, is_idle=is_idle)
                 spans = {name: _unstored(s, before, after) for name, s in stage.series.items()}
             self.guard.check(stage, path, path.stat().st_ino)
+            # The guard knows only the files that it has seen since the service started.
+            if is_new and stage.has_given_start and (which := replacements(stage, self.archive)):
+                raise FileError(
+                    f"would replace {which}: another file has the same start. Take each file's "
+                    'start from its name, with start = "name" in its [[file]] table.'
+                )
+            if not before.offset:
+                note_replacements(stage, self.archive)
             return result_of(path, stage, write(stage, self.archive, spans=spans)), after
 
 

@@ -94,7 +94,8 @@ class FolderWatch:
             return None
         if seen.refusal is None:
             try:
-                result, after = appender.store(path, before, is_idle=is_idle)
+                is_new = path not in self._positions.by_path and stat.st_ino not in by_inode
+                result, after = appender.store(path, before, is_idle=is_idle, is_new=is_new)
             except (FileError, OSError) as error:
                 seen.retry_s = self._clock() + _RETRY_RATIO * max(0, self._clock() - now_s - 1)
                 return self._refused(path, seen, error, is_idle=is_idle)

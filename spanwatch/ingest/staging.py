@@ -15,7 +15,7 @@ from spanwatch.ingest.spool import Piece, Rows, Spool
 from spanwatch.ingest.spreading import Ticks
 from spanwatch.ingest.table import Reader, Table
 from spanwatch.schemas.config import Config
-from spanwatch.schemas.reading import Reading
+from spanwatch.schemas.reading import START_FROM_NAME, Reading
 from spanwatch.schemas.sensors import Sensor
 from spanwatch.schemas.times import iso, latest_credible_ns
 from spanwatch.store.archive import Span
@@ -78,6 +78,12 @@ class Stage:
     rows_before: int = 0  # for a growing file whose rows are timed by their number
     rows: int = 0
     problem: str | None = None  # why some rows are refused, though the rest are sound
+
+    @property
+    def has_given_start(self) -> bool:
+        """Whether its times rest on a start that other files may be given too."""
+        is_stamped = all(timing.source == "stamps" for _, timing in self.read_as)
+        return self.reading.start not in (None, START_FROM_NAME) and not is_stamped
 
     def add_all(self, tables: Iterable[Table]) -> None:
         unused: list[Table] = []

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from spanwatch.ingest.formats.opening import files_below, is_not_data, open_tables
 from spanwatch.ingest.formats.typed import frame_table
 from spanwatch.ingest.problems import FileError, NoDataError, Notes
+from spanwatch.ingest.replacing import note_replacements
 from spanwatch.ingest.scratch import scratch_file
 from spanwatch.ingest.spool import Spool
 from spanwatch.ingest.staging import Stage
 from spanwatch.ingest.writing import Stored, write
 from spanwatch.schemas.config import Config
 from spanwatch.schemas.progress import Progress, no_progress
-from spanwatch.schemas.reading import NO_SETTINGS, START_FROM_NAME, Reading, reading_for
+from spanwatch.schemas.reading import NO_SETTINGS, Reading, reading_for
 from spanwatch.schemas.times import iso
 from spanwatch.store.archive import Archive, Span
 
@@ -66,13 +67,12 @@ class StartGuard:
         self._taken: dict[tuple[str, str], dict[object, tuple[Path, Span]]] = {}
 
     def check(self, stage: Stage, path: Path, identity: object) -> None:
-        start = stage.reading.start
-        if start in (None, START_FROM_NAME) or all(t.source == "stamps" for _, t in stage.read_as):
+        if not stage.has_given_start:
             return
         for series in stage.series.values():
             first_ns, last_ns = series.pieces[0].earliest_ns, series.pieces[-1].latest_ns
             for channel in series.channels:
-                taken = self._taken.setdefault((channel.sensor.id, str(start)), {})
+                taken = self._taken.setdefault((channel.sensor.id, str(stage.reading.start)), {})
                 for key, (other, span) in taken.items():
                     if key != identity and first_ns <= span[1] and span[0] <= last_ns:
                         raise FileError(
@@ -151,6 +151,7 @@ def _ingest_file(
             return FileResult(path, problem=str(error))
         except OSError as error:
             return FileResult(path, problem=f"cannot be read: {error.strerror or error}.")
+        note_replacements(stage, archive)
         stored = write(stage, archive, lambda share: progress(f"Storing {path.name}", share, 1))
         return result_of(path, stage, stored)
 
@@ -166,4 +167,5 @@ def ingest_frame(
             stage.settle()
         except FileError as error:
             return FileResult(Path("DataFrame"), problem=str(error))
+        note_replacements(stage, archive)
         return result_of(Path("DataFrame"), stage, write(stage, archive))

@@ -61,6 +61,12 @@ def write(
     return stored
 
 
+def batches_of(stage: Stage, series: Series) -> Iterator[Batch]:
+    """What `write` would store of one series."""
+    for rows in _stretches(series, (EARLIEST_NS, LATEST_NS)):
+        yield from _batches(series, rows, stage.codes.texts, {})
+
+
 def _stretches(series: Series, span: Span) -> Iterator[Rows]:
     width = len(series.channels)
     enough = min(max(_VALUES_PER_WRITE, _ROWS_PER_WRITE * width), _MOST_VALUES_PER_WRITE) / width

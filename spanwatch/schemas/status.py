@@ -14,6 +14,8 @@ State = Literal["critical", "warning", "unknown", "ok"]
 WARNING_HORIZON_YEARS = 5
 # Figures from less observed time than this are provisional.
 PROVISIONAL_DAYS = 7
+# A largest range outside these is below any gauge's noise, or more than bridge steel takes.
+PLAUSIBLE_RANGE_MPA = (0.01, 2000)
 
 CAVEATS = {
     "no_data": "No time has valid samples, so this suspender's state is not known.",
@@ -23,6 +25,8 @@ CAVEATS = {
     "vibration_only": "The signal is high-pass filtered, so slow load cycles are not counted.",
     "clipped": "Peaks were clipped or out of range, so the damage is a lower bound.",
     "no_variation": "The signal has never changed, so the gauge may be dead.",
+    "implausible_range": "The largest range is one that no suspender has: "
+    "check the unit, the scale and the error codes.",
     "despiked": "Spikes were taken out of the count. If they were real, the damage is higher.",
     "stuck": "The gauge was stuck for a time. That time is estimated, not measured.",
     "uncompensated": "Samples with no temperature or dummy reading near them were left out.",

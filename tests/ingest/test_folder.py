@@ -104,6 +104,9 @@ def test_a_refusal_is_reported_once_and_a_later_row_may_lift_it(tmp_path):
 
 def test_the_position_moves_only_after_the_write(tmp_path):
     class Down:
+        def extent(self, sensor, span):
+            return None
+
         def write(self, batches):
             raise StoreError("down")
 
@@ -193,3 +196,13 @@ def test_a_refused_file_is_reported_again_only_while_it_grows(tmp_path):
     logger.now_s += 600
     assert logger.poll() == []
     assert logger.append(rows([11])) == [problem]
+
+
+def test_a_file_with_another_files_start_stays_refused_after_a_restart(tmp_path):
+    logger = Logger(tmp_path, GAUGE + '\n[[file]]\npattern = "*"\nstart = 2024-03-14T08:00:00Z\n')
+    assert logger.append("t [s],SG1\n0,0\n1,150\n2,0\n") == [3]
+    write(logger.file.with_name("second.csv"), "t [s],SG1\n0,0\n1,3\n2,0\n")
+    for _ in range(2):
+        [problem] = logger.poll()
+        assert "would replace 1 stored values of 'SG1'" in problem
+    assert logger.values() == [0, 150, 0]

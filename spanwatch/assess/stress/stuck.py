@@ -25,10 +25,11 @@ class _Run:
 
 def neighbours(shelf: Shelf, edge: int, *, backwards: bool) -> list[Window]:
     """The windows before `edge`, or from it on, that a run could reach. The nearest is first."""
-    found = []
+    found, values = [], set()
     for _, record in shelf.items(end=edge, backwards=True) if backwards else shelf.items(edge):
-        found.append(Window.from_record(record))
-        if not found[-1].flat or len(found) == _REACH_WINDOWS:
+        found.append(window := Window.from_record(record))
+        values |= {window.head.value} if window.samples else set()
+        if not window.flat or len(values) > 1 or len(found) == _REACH_WINDOWS:
             break
     return found
 
