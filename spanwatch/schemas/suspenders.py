@@ -1,6 +1,6 @@
 """The `[[suspender]]` tables of bridge.toml."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -39,6 +39,9 @@ class Suspender(Model):
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     position_m: float | None = None
     """Along the deck, for the drawing. Default: evenly spaced, in the order of this file."""
+    side: Literal["windward", "leeward"] | None = None
+    """For the built-in simulation: windward is the side of the lanes at negative distances.
+    Default: the worse of its pair."""
     diameter_m: Positive | None = None
     """For a rod watched by a displacement sensor: turns on the watch for vortex lock-in.
     The sensor needs a highpass_hz, or slow sway can pass for lock-in."""

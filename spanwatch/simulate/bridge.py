@@ -12,25 +12,44 @@ from spanwatch.simulate.modes_file import read_modes
 from spanwatch.simulate.structure import Structure
 from spanwatch.simulate.suspension import positions_m, suspension_bridge
 
+_SIDES = ("windward", "leeward")
+Columns = dict[str, list[str]]
+"""Each suspender's names in the structure: one, or two where it may be on either side."""
 
-def structure_of(config: Config, settings: Simulation, needed: Collection[str] = ()) -> Structure:
+
+def structure_of(
+    config: Config, settings: Simulation, needed: Collection[str] = ()
+) -> tuple[Structure, Columns]:
     """The model, with every suspender that it can place. Those in `needed` must be among them."""
     if settings.suspension:
-        pair_of = _pairs(settings.suspension, hung(config), needed)
-        areas = _areas_mm2(settings.suspension, config.suspenders, pair_of)
-        return suspension_bridge(settings.suspension, pair_of, areas)
+        return _built_in(config, settings.suspension, needed)
     assert settings.modes  # the schema asks for one of the two
     structure = read_modes(settings.modes)
     for name in needed:
         if name not in structure.suspenders:
             offer = did_you_mean(name, structure.suspenders)
             raise UsageError(f"{settings.modes}: there is no suspender '{name}'.{offer}")
-    return structure
+    return structure, {name: [name] for name in structure.suspenders}
 
 
 def hung(config: Config) -> list[Suspender]:
     """All but the rods that are watched for their own vibration, which is not simulated."""
     return [s for s in config.suspenders if not (s.sensor and config.sensor(s.sensor).highpass_hz)]
+
+
+def _built_in(
+    config: Config, bridge: Suspension, needed: Collection[str]
+) -> tuple[Structure, Columns]:
+    pair_of = _pairs(bridge, hung(config), needed)
+    side_of = {suspender.id: suspender.side for suspender in config.suspenders}
+    columns = {
+        name: [f"{name}, {side}" for side in _SIDES if side_of.get(name) in (None, side)]
+        for name in pair_of
+    }
+    placed = {column: pair for name, pair in pair_of.items() for column in columns[name]}
+    leeward = {f"{name}, leeward" for name in pair_of}
+    areas = _areas_mm2(bridge, config.suspenders, pair_of)
+    return suspension_bridge(bridge, placed, areas, leeward), columns
 
 
 def _pairs(

@@ -64,7 +64,7 @@ def figures(daily: Spectrum, m: float) -> Figures:
 
 
 def compare(
-    suspender: Suspender, status: SuspenderStatus | None, outcomes: Sequence[Outcome]
+    suspender: Suspender, status: SuspenderStatus | None, outcomes: Sequence[Outcome], column: str
 ) -> Comparison:
     """Like with like: the scenarios are mixed as they came while the gauge was measuring."""
     m = curve(suspender.curve).m
@@ -75,7 +75,7 @@ def compare(
         return Comparison(observed_days=0, measured=None, simulated=None, ratio=None, left_out=why)
     cycles = sum(spell.days * spell.cycles_per_day for spell in spells) / days
     moment = sum(s.days * s.cycles_per_day * (s.range_mpa or 0) ** m for s in spells) / days
-    simulated = Spectrum.join(mixed(s.alike, suspender.id).times(s.days / days) for s in spells)
+    simulated = Spectrum.join(mixed(s.alike, column).times(s.days / days) for s in spells)
     ratio = _ratio(simulated, suspender, m, moment)
     return Comparison(
         observed_days=days,

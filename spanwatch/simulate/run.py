@@ -17,19 +17,18 @@ from spanwatch.simulate.calibration import (
     Comparison,
     Figures,
     as_counted,
-    compare,
     figures,
     mixed,
     trusted_ratios,
 )
 from spanwatch.simulate.response import Rig
 from spanwatch.simulate.scenarios import Outcome, run_scenarios
+from spanwatch.simulate.sides import DEFAULT_SLOPE, compare_sides, worse_side
 from spanwatch.simulate.table import write_outcomes
 from spanwatch.simulate.traffic import Traffic
 from spanwatch.simulate.traffic_sources import USE_A_FILE, check_lanes, fitted_traffic, read_traffic
 
 WU_WIND_SHARES = (24.837, 9.293, 24.614, 27.935, 9.113, 3.239, 0.960, 0.010)  # Table 2
-_DEFAULT_SLOPE = 3.0
 _WIDEST_DISAGREEMENT = 1.5
 
 
@@ -74,25 +73,28 @@ def simulate(
     needed = [
         s.id for s in config.suspenders if s.scenarios and s.scenarios.resolve() == table.resolve()
     ]
-    rig = Rig.of(settings, structure_of(config, settings, needed), quick=quick)
+    structure, columns = structure_of(config, settings, needed)
+    rig = Rig.of(settings, structure, quick=quick)
     traffic = _traffic(config, settings, status)
     warnings = [*(status["out_of_date"] if status and status["as_of"] else ()), *traffic.notes]
-    if absent := [s.id for s in hung(config) if s.id not in rig.structure.suspenders]:
+    if absent := [s.id for s in hung(config) if s.id not in columns]:
         warnings.append(f"These have no place in the model, and are left out: {', '.join(absent)}.")
     outcomes = run_scenarios(
         rig, traffic, _wind_shares(config, settings, status, warnings), progress
     )
     measured = status["suspenders"] if status else {}
     gauges = {
-        suspender.id: compare(suspender, measured.get(suspender.id), outcomes)
-        for suspender in config.suspenders
-        if suspender.sensor and suspender.id in rig.structure.suspenders
+        s.id: compare_sides(s, columns[s.id], measured.get(s.id), outcomes, warnings)
+        for s in config.suspenders
+        if s.sensor and s.id in columns
     }
     ratios = trusted_ratios(gauges.values())
     ratio = geometric_mean(ratios) if ratios and settings.calibrate else None
-    stable = [outcome for outcome in outcomes if not outcome.unstable]
-    write_outcomes(table, stable, ratio or 1)
-    daily = {name: mixed(stable, name).stretched(ratio or 1) for name in rig.structure.suspenders}
+    stable = [
+        worse_side(o, columns, config.suspenders, ratio or 1) for o in outcomes if not o.unstable
+    ]
+    write_outcomes(table, stable)
+    daily = {name: mixed(stable, name) for name in columns}
     daily |= {s.id: as_counted(daily[s.id], s) for s in config.suspenders if s.id in daily}
     return Result(
         table=str(table),
@@ -111,7 +113,7 @@ def simulate(
         ],
         gauges=gauges,
         calibration_ratio=ratio,
-        suspenders={n: figures(each, slopes.get(n, _DEFAULT_SLOPE)) for n, each in daily.items()},
+        suspenders={n: figures(each, slopes.get(n, DEFAULT_SLOPE)) for n, each in daily.items()},
         warnings=warnings + _doubts(outcomes, ratios, quick),
     )
 

@@ -5,7 +5,7 @@ and torsion are the same problem in the deflection at the cables' planes: the tw
 together in one and opposite in the other, and only the girder's stiffness and mass differ.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,9 +53,12 @@ def cables(bridge: Suspension) -> Cables:
 
 
 def suspension_bridge(
-    bridge: Suspension, pair_of: Mapping[str, int], areas_mm2: Mapping[int, float]
+    bridge: Suspension,
+    pair_of: Mapping[str, int],
+    areas_mm2: Mapping[int, float],
+    leeward: Collection[str] = (),
 ) -> Structure:
-    """The windward suspenders of the pairs in `pair_of`. `areas_mm2` holds the unusual areas."""
+    """The suspenders in `pair_of`, windward unless `leeward`. `areas_mm2` holds unusual areas."""
     area_mm2 = np.array([areas_mm2.get(n, bridge.suspender_area_mm2) for n in range(bridge.pairs)])
     wanted = list(pair_of.values())
     waves = np.arange(1, max(200, 4 * bridge.pairs) + 1) * np.pi / bridge.length_m
@@ -75,15 +78,18 @@ def suspension_bridge(
     for component, (girder_stiffness, mass_factor, per_deflection) in girders.items():
         stiffness, mass_kg, stress_of = _plane(bridge, waves, girder_stiffness, area_mm2)
         mass_kg[: len(waves)] *= mass_factor
+        stress_of = stress_of[wanted]
+        if component == TWIST:
+            stress_of[[name in leeward for name in pair_of]] *= -1
         # By reciprocity, an influence line is the deflection under the stress's own load pattern.
-        lines = np.linalg.solve(stiffness, stress_of[wanted].T)
+        lines = np.linalg.solve(stiffness, stress_of.T)
         influence[:, component] = per_deflection * sines @ lines[: len(waves)]
         square, vectors = _modes(stiffness, mass_kg)
         shape = np.zeros((len(sines), 3, len(square)))
         shape[:, component] = per_deflection * sines @ vectors[: len(waves)]
         squares.append(square)
         shapes.append(shape)
-        stresses.append((stress_of[wanted] @ vectors).T)
+        stresses.append((stress_of @ vectors).T)
     omega = np.sqrt(np.concatenate(squares))
     order = np.argsort(omega)
     bending, torsion = (np.sqrt(square[0]) for square in squares)

@@ -38,10 +38,10 @@ def _looks_simulated(path: Path) -> bool:
         return path.stat().st_size == 0
 
 
-def write_outcomes(path: Path, outcomes: Sequence[Outcome], ratio: float) -> None:
+def write_outcomes(path: Path, outcomes: Sequence[Outcome]) -> None:
     """Replaces the table in one step, since a running service may be reading it."""
     rows = (
-        Row.of(name, o.traffic, o.wind_ms, o.probability, o.spectra[name].stretched(ratio))
+        Row.of(name, o.traffic, o.wind_ms, o.probability, o.spectra[name])
         for name in outcomes[0].spectra
         for o in outcomes
     )

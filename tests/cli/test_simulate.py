@@ -27,6 +27,20 @@ curve = { m = 3, a = 7.99e12 }
 cutoff_mpa = 1
 stress_factor = 2
 """
+SUSPENSION = """
+[simulation.wind]
+shares = [1, 0, 0, 0, 0, 0, 0, 0]
+[simulation.suspension]
+span_m = 200
+sag_m = 20
+cable_spacing_m = 10
+cable_area_m2 = 0.04
+mass_kg_m = 6000
+bending_stiffness_nm2 = 5e9
+torsional_stiffness_nm2 = 5e9
+suspender_spacing_m = 5
+suspender_area_mm2 = 900
+"""
 COUNTER = '[[sensor]]\nid = "TC"\nkind = "traffic"\n'
 FITTED = OWN_MODEL.replace('traffic = "traffic.toml"', "")
 
@@ -125,6 +139,35 @@ def test_a_doubtful_gauge_lowers_nobodys_damage(tmp_path, gauged, peak_mpa, days
     result = simulate(config, "--json").json
     assert result["calibration_ratio"] is None
     assert why in result["gauges"]["S"]["left_out"]
+
+
+def suspended(folder, lane_m, more):
+    """H on a short built-in bridge, in still air."""
+    model = OWN_MODEL.replace('modes = "modes.toml"', "").replace("1 = 0.0", f"1 = {lane_m}")
+    return own_bridge(folder, f"position_m = 100\n{more}", model + SUSPENSION)
+
+
+def test_a_suspender_is_the_worse_of_its_pair_unless_it_has_a_side(tmp_path):
+    def damage(lane_m, side=""):
+        config = suspended(tmp_path, lane_m, side and f'side = "{side}"')
+        return moment(simulate(config, "--json").json["suspenders"]["H"])
+
+    near, far = damage(-3, "windward"), damage(3, "windward")
+    assert near > 3 * far
+    assert [damage(3), damage(-3), damage(3, "leeward")] == pytest.approx([near] * 3)
+    assert damage(-3, "leeward") == pytest.approx(far)
+
+
+def test_a_gauge_on_an_unknown_side_gives_the_larger_ratio_and_says_so(tmp_path):
+    def calibrated(side):
+        result = simulate(suspended(tmp_path, 3, f"{gauged}{side}"), "--json")
+        return result.json["calibration_ratio"], "give the suspender a `side`" in result.err
+
+    gauged = f"{GAUGED}position_m = 100\n"
+    gauge_reads(suspended(tmp_path, 3, gauged), peak_mpa=30)
+    (far, _), (near, warned) = calibrated('side = "windward"'), calibrated('side = "leeward"')
+    assert far > 1.4 * near and not warned
+    assert calibrated("") == (pytest.approx(far), True)
 
 
 def count(config, weight_kn, lane="1"):

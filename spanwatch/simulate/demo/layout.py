@@ -49,6 +49,7 @@ def _suspender(name: str, position_m: float, length_m: float) -> str:
         "modulus_mpa": gauge and MODULUS_MPA,
         "scenarios": not gauge and f'"{TABLE}"',
         "position_m": f"{position_m:g}",
+        "side": gauge and '"windward"',
         "area_mm2": name in _THICK and round(math.pi * 88**2 / 4),
         "stress_factor": f"{1 + _SOCKET_M / length_m:.2f}",
         "curve": "{ m = 3, a = 7.99e12, a_cov = 0.34 }",

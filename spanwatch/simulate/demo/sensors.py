@@ -66,7 +66,8 @@ class _World:
 def _world(seed: int) -> _World:
     config = demo_config()
     assert config.simulation and config.bridge.axis_deg is not None
-    structure = structure_of(config, config.simulation).only(GAUGES.values())
+    structure, columns = structure_of(config, config.simulation)
+    structure = structure.only(columns[name][0] for name in GAUGES.values())
     rig = replace(Rig.of(config.simulation, structure, quick=True), rate_hz=GAUGE_HZ)
     traffic, rng = read_traffic(FILES / "traffic.toml"), np.random.default_rng(seed)
     speed_ms, direction_deg = wind_days(DAYS, rng)
