@@ -4,6 +4,7 @@ import logging
 from contextlib import ExitStack
 from functools import lru_cache
 
+from spanwatch.ingest.advice import for_a_rule
 from spanwatch.ingest.folder import FolderWatch
 from spanwatch.ingest.mqtt.inbox import Inbox
 from spanwatch.ingest.mqtt.message import Message
@@ -109,8 +110,9 @@ class WatchFolders:
         if result.records:
             self._log_once(logging.INFO, f"Storing {result.path}.")
         for note in result.notes:
-            self._log_once(logging.WARNING, f"{result.path}: {note}")
+            self._log_once(logging.WARNING, f"{result.path}: {for_a_rule(note)}")
         if result.problem:
-            log.warning("Refused %s: %s", result.path, result.problem)
+            problem = for_a_rule(result.problem)
+            log.warning("Refused %s: %s", result.path, problem)
             with Journal(config.store.path) as journal:
-                journal.count_trouble("refused", f"{result.path.name}: {result.problem}")
+                journal.count_trouble("refused", f"{result.path.name}: {problem}")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
+from spanwatch.ingest.advice import for_a_rule
 from spanwatch.ingest.mqtt.encoding import Outgoing, encode
 from spanwatch.schemas.batches import Batch
 from spanwatch.schemas.config import Config
@@ -33,9 +34,9 @@ def file_messages(
     with tempfile.TemporaryDirectory() as folder, closing(EmbeddedArchive(Path(folder))) as archive:
         for result in ingest_paths(config, archive, [path]):
             if result.problem:
-                raise SpanwatchError(f"{result.path}: {result.problem}")
+                raise SpanwatchError(f"{result.path}: {for_a_rule(result.problem)}")
             for note in result.notes:
-                warn(f"{result.path}: {note}")
+                warn(f"{result.path}: {for_a_rule(note)}")
         yield from _replayed(config, archive, speed, now)
 
 
