@@ -13,12 +13,14 @@ from spanwatch.assess import engine
 from spanwatch.assess.alerts import deliver
 from spanwatch.assess.configuration import load_bridge
 from spanwatch.assess.snapshot import read_status
-from spanwatch.fatigue import catalogue, reliability
+from spanwatch.fatigue import catalogue, rainflow, reliability
+from spanwatch.fatigue.arguments import numbers, ranges_and_cycles
 from spanwatch.fatigue.catalogue import curve
 from spanwatch.fatigue.curves import Curve
-from spanwatch.fatigue.rainflow import count_cycles
 from spanwatch.fatigue.spectrum import Spectrum
+from spanwatch.ingest.advice import for_python
 from spanwatch.ingest.storing import ingest_frame, ingest_paths
+from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.errors import SpanwatchError, UsageError
 from spanwatch.schemas.model import validate
 from spanwatch.schemas.reading import Reading
@@ -38,7 +40,12 @@ class Bridge:
     """A bridge.toml and its store. It holds nothing open, and reads the file anew at each call."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._path = Path(path).absolute()
+        given = Path(path).absolute()
+        self._path = given / "bridge.toml" if given.is_dir() else given
+        if not self._path.is_file():
+            raise UsageError(
+                f"{self._path}: there is no such file. Write one with `spanwatch init`."
+            )
         load_bridge(self._path)
 
     def __repr__(self) -> str:
@@ -65,10 +72,10 @@ class Bridge:
         records: dict[str, int] = {}
         for result in results:
             for note in filter(None, (*result.notes, result.skipped)):
-                log.warning("%s: %s", result.path, note)
+                log.warning("%s: %s", result.path, for_python(note))
             for sensor, stored in result.sensors.items():
                 records[sensor] = records.get(sensor, 0) + stored.records
-        if problems := [f"{each.path}: {each.problem}" for each in results if each.problem]:
+        if problems := [f"{r.path}: {for_python(r.problem)}" for r in results if r.problem]:
             raise SpanwatchError("\n".join(problems))
         return records
 
@@ -87,8 +94,21 @@ class Bridge:
 
 
 def open_bridge(path: str | os.PathLike[str] = "bridge.toml") -> Bridge:
-    """Checks a bridge.toml, and gives its bridge."""
+    """Checks a bridge.toml, or that of a folder, and gives its bridge."""
     return Bridge(path)
+
+
+def count_cycles(values: ArrayLike) -> tuple[Floats, Floats]:
+    """Every range in a series and its count, 1 or 0.5. What is masked or not finite is left out."""
+    series = numbers(values, "values")
+    if series.ndim != 1:
+        raise UsageError(
+            f"values should be one series, not of shape {series.shape}: pick a single column."
+        )
+    range_mpa, cycles = rainflow.count_cycles(series)
+    if not len(cycles) and not np.isfinite(series).any():
+        log.warning("count_cycles was given no valid value.")
+    return range_mpa, cycles
 
 
 def reliability_index(
@@ -101,14 +121,11 @@ def reliability_index(
 
     `uncertainty` takes the keys of a suspender's table of that name, such as `stress_cov`.
     """
-    try:
-        ranges, counts = np.broadcast_arrays(
-            np.asarray(range_mpa, float), np.asarray(cycles, float)
+    spectrum = Spectrum(*ranges_and_cycles(range_mpa, cycles))
+    if not len(spectrum.cycles):
+        raise UsageError(
+            "There are no cycles, so no data supports an index: the series was empty, "
+            "all missing or constant."
         )
-    except ValueError:
-        raise UsageError("range_mpa and cycles should be numbers, and as many of each.") from None
-    if not all(np.isfinite(each).all() and (each >= 0).all() for each in (ranges, counts)):
-        raise UsageError("range_mpa and cycles should be finite, and not negative.")
     scatter = validate(Uncertainty, uncertainty, "reliability_index")
-    spectrum = Spectrum(ranges.ravel(), counts.ravel())
     return reliability.reliability_index(spectrum, catalogue.curve(curve), scatter)

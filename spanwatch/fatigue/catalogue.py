@@ -80,6 +80,8 @@ def curve(spec: str | Mapping[str, float] | OwnCurve | Curve) -> Curve:
         return _own_curve(spec)
     if isinstance(spec, Mapping):
         return _own_curve(validate(OwnCurve, dict(spec), "curve"))
+    if not isinstance(spec, str):
+        raise UsageError(f"A curve is a name or a dict, not {type(spec).__name__}.")
     if "=" in spec:
         pairs = (part.partition("=") for part in spec.strip("{} ").split(","))
         constants = {key.strip().lower(): value.strip() for key, _, value in pairs}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spanwatch.fatigue.arguments import amounts, ranges_and_cycles
 from spanwatch.schemas.arrays import Floats
 
 
@@ -45,11 +46,15 @@ class Curve:
     def life_cycles(self, range_mpa: ArrayLike) -> Floats:
         """N at each range; infinite below the cut-off."""
         with np.errstate(divide="ignore"):
-            return 1 / self.damage_per_cycle(range_mpa)
+            return 1 / self.damage_per_cycle(amounts(range_mpa, "range_mpa"))
 
     def damage(self, range_mpa: ArrayLike, cycles: ArrayLike = 1.0) -> float:
         """Miner's sum of these ranges, each counted `cycles` times."""
-        return float(np.sum(self.damage_per_cycle(range_mpa) * np.asarray(cycles)))
+        return self.miner_sum(*ranges_and_cycles(range_mpa, cycles))
+
+    def miner_sum(self, range_mpa: Floats, cycles: Floats | float = 1.0) -> float:
+        """`damage` with no check of its arguments, for ranges that were counted here."""
+        return float(np.sum(self.damage_per_cycle(range_mpa) * cycles))
 
 
 def power(values: Floats, exponent: float) -> Floats:

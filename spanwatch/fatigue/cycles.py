@@ -44,8 +44,9 @@ class Counting:
         range_mpa = ranges * self.mpa_per_value
         if self.cutoff_mpa:
             range_mpa = range_mpa[range_mpa >= self.cutoff_mpa]
-        moment = power(range_mpa, self.curve.m).sum()
-        damage = moment / self.curve.a if self.curve.single_slope else self.curve.damage(range_mpa)
+        curve = self.curve
+        moment = power(range_mpa, curve.m).sum()
+        damage = moment / curve.a if curve.single_slope else curve.miner_sum(range_mpa)
         return np.array([len(range_mpa), moment, damage])
 
     def binned_sums(self, bins: Tally) -> Floats:

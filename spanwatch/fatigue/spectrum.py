@@ -47,7 +47,7 @@ class Spectrum:
         return float(np.sum(self.cycles * power(self.range_mpa, m)))
 
     def damage(self, curve: Curve) -> float:
-        return curve.damage(self.range_mpa, self.cycles)
+        return curve.miner_sum(self.range_mpa, self.cycles)
 
     def equivalent_range_mpa(self, m: float) -> float | None:
         return equivalent_range_mpa(self.moment(m), float(self.cycles.sum()), m)
