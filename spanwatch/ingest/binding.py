@@ -1,11 +1,12 @@
 """Which columns of a table feed which of the bridge's sensors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from spanwatch.ingest.cells import shows_fractions
 from spanwatch.ingest.gathering import Key, Selection
+from spanwatch.ingest.keyed import is_export, keyed_columns
 from spanwatch.ingest.names import find_column, measures, offer
 from spanwatch.ingest.problems import FileError, quoted
 from spanwatch.ingest.records import TEXT_ROLES, named_columns, wanted_columns
@@ -39,7 +40,7 @@ class Feed:
 
 def feeds_of(table: Table, sensors: Sequence[Sensor], reading: Reading) -> list[Feed]:
     """Empty if the table holds none of these sensors."""
-    found = [channels for sensor in sensors if (channels := _channels(table, sensor))]
+    found = [channels for channels in _each_sensor(table, sensors) if channels]
     feeds = [
         _traffic_feed([channel if reading.decimal else _whole(channel) for channel in channels])
         for channels in found
@@ -53,6 +54,18 @@ def feeds_of(table: Table, sensors: Sequence[Sensor], reading: Reading) -> list[
     if signals:
         feeds.append(Feed(Selection(tuple(channel.column for channel in signals)), signals))
     return feeds
+
+
+def _each_sensor(table: Table, sensors: Sequence[Sensor]) -> Iterator[list[Channel]]:
+    """An export holds one sensor, even where others read a column of that name."""
+    keyed = keyed_columns(table, sensors)
+    if keyed and is_export(table) and len(table.columns) == 1 + max(map(len, keyed.values())):
+        sensors = [sensor for sensor in sensors if sensor.id in keyed]
+    for sensor in sensors:
+        if columns := keyed.get(sensor.id):
+            yield [_checked(Channel(sensor, role, column)) for role, column in columns.items()]
+        else:
+            yield _channels(table, sensor)
 
 
 def _is_bare_speed(channels: list[Channel]) -> bool:

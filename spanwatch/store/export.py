@@ -1,6 +1,7 @@
 """A sensor's stored records as a CSV or Parquet file that `ingest` reads back."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from spanwatch.schemas.batches import Counts, Samples
 from spanwatch.schemas.errors import SpanwatchError, UsageError
+from spanwatch.schemas.exports import EXPORT_STAMP, EXPORT_TIME
 from spanwatch.schemas.progress import Progress
 from spanwatch.schemas.sensors import ROLES, Sensor
 from spanwatch.schemas.spreadsheets import as_text
@@ -20,17 +22,32 @@ from spanwatch.store.signals import combined
 
 _TEXT_ROLES = ("lane", "class")
 _TIME = pa.timestamp("ns", "UTC")
+_PARQUET_MARK = {b"written_by": b"spanwatch export"}
 
 
-def export(archive: Archive, sensor: Sensor, span: Span, path: Path, progress: Progress) -> int:
-    """Writes the values as they are stored, and gives the number of rows."""
+def export(
+    archive: Archive,
+    sensor: Sensor,
+    span: Span,
+    path: Path,
+    headings: Callable[[Sequence[str]], list[str]],
+    progress: Progress,
+) -> int:
+    """Writes the values as they are stored, and gives the number of rows.
+
+    `headings` names the column of each role.
+    """
     if (kind := path.suffix.lower()) not in (".csv", ".parquet"):
         raise UsageError(f"{path}: the name should end in .csv or .parquet.")
+    if not _may_be_replaced(path):
+        raise SpanwatchError(
+            f"{path} exists already, and is not an earlier export. Name another file, or delete it."
+        )
     spans = list(spans_with_records(archive, sensor.id, span, DAY_NS))
     roles = _roles_in_use(archive, sensor, spans)
-    names = {role: _heading(sensor, role) for role in roles}
+    names = dict(zip(roles, headings(roles), strict=True))
     fields = [(names[r], pa.string() if r in _TEXT_ROLES else pa.float64()) for r in roles]
-    schema, rows = pa.schema([("time", _TIME), *fields]), 0
+    schema, rows = pa.schema([(EXPORT_TIME, _TIME), *fields], _PARQUET_MARK), 0
 
     def tables() -> Iterator[Any]:
         nonlocal rows
@@ -57,9 +74,30 @@ def export(archive: Archive, sensor: Sensor, span: Span, path: Path, progress: P
     return rows
 
 
-def _heading(sensor: Sensor, role: str) -> str:
-    column = sensor.role_columns[role]
-    return column if isinstance(column, str) else sensor.id if role == "value" else role
+def _may_be_replaced(path: Path) -> bool:
+    """Whether nothing is there but an earlier export, which the store can give again."""
+    try:
+        if not path.exists() or (path.is_file() and not path.stat().st_size):
+            return True
+        if not path.is_file():
+            return False
+        if path.suffix.lower() == ".csv":
+            return _is_exported_csv(path)
+        from pyarrow import parquet
+
+        return _PARQUET_MARK.items() <= (parquet.read_schema(path).metadata or {}).items()
+    except (OSError, pa.ArrowException):
+        return False
+
+
+def _is_exported_csv(path: Path) -> bool:
+    """One signal or the roles of one sensor, under an export's stamps."""
+    with path.open(encoding="utf-8", errors="replace", newline="") as file:
+        head, row = file.readline(1 << 16), file.readline(1 << 16)
+    time, *names = re.sub(r'"[^"]*"', "", head).removesuffix("\n").split(",")
+    is_narrow = len(names) <= max(map(len, ROLES.values()))
+    is_stamped = EXPORT_STAMP.fullmatch(row.partition(",")[0].strip('"')) is not None
+    return time == EXPORT_TIME and is_narrow and (is_stamped or not row)
 
 
 def _roles_in_use(archive: Archive, sensor: Sensor, spans: list[Span]) -> list[str]:
@@ -111,7 +149,7 @@ def _write_csv(file: Any, schema: Any, tables: Iterator[Any]) -> None:
 
     file.write((",".join(_quoted(as_text(name)) for name in schema.names) + "\n").encode())
     for table in tables:
-        stamps = table["time"].cast(pa.timestamp("ns")).cast(pa.string())
+        stamps = table[0].cast(pa.timestamp("ns")).cast(pa.string())
         columns = [pc.binary_join_element_wise(pc.replace_substring(stamps, " ", "T"), "Z", "")]
         has_text = False
         for column in table.columns[1:]:

@@ -1,5 +1,6 @@
 """`spanwatch export`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,8 @@ import typer
 from spanwatch.cli.options import DEFAULT_CONFIG, AsJson, ConfigPath
 from spanwatch.cli.output import print_json, progress_bar, say
 from spanwatch.schemas.errors import UsageError
+
+_SIMULATED = "It has no sensor, and so no samples."
 
 
 def command(
@@ -25,12 +28,18 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write a sensor's stored samples as CSV or Parquet."""
+    from spanwatch.ingest.keyed import headings
     from spanwatch.schemas.config import load_config
     from spanwatch.schemas.times import EARLIEST_NS, LATEST_NS, parse_time
     from spanwatch.store.export import export
     from spanwatch.store.opening import open_archive
 
     config = load_config(config_path)
+    if all(each.id != sensor for each in config.sensors):
+        for suspender in (each for each in config.suspenders if each.id == sensor):
+            cure = f"Export its sensor, '{suspender.sensor}'." if suspender.sensor else _SIMULATED
+            raise UsageError(f"'{sensor}' is a suspender. {cure}")
+    chosen = config.sensor(sensor)
     try:
         span = (
             parse_time(start, config.zone) if start else EARLIEST_NS,
@@ -41,8 +50,9 @@ def command(
     if span[0] >= span[1]:
         raise UsageError("--to should be after --from.")
     with open_archive(config) as archive, progress_bar() as progress:
-        rows = export(archive, config.sensor(sensor), span, output, progress)
+        names = partial(headings, chosen, config.sensors)
+        rows = export(archive, chosen, span, output, names, progress)
     if as_json:
         print_json({"sensor": sensor, "rows": rows, "file": str(output)})
     else:
-        say(f"Wrote {rows:,} rows of {sensor} to {output}.")
+        say(f"Wrote {rows:,} row{'' if rows == 1 else 's'} of {sensor} to {output}.")
