@@ -1,24 +1,17 @@
 """Drafts a commented bridge.toml from the columns and units of some files."""
 
-import glob
 import json
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC
-from fnmatch import fnmatchcase
-from itertools import takewhile
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from spanwatch.ingest.clock.timing import timing_of
-from spanwatch.ingest.formats.opening import files_below, is_not_data, open_tables
-from spanwatch.ingest.guessing import Guess, guess_sensors
+from spanwatch.ingest.guessing import Guess
+from spanwatch.ingest.likeness import Source, same_sensors
 from spanwatch.ingest.names import plain, split_unit
-from spanwatch.ingest.problems import FileError, Notes
-from spanwatch.ingest.signals import long_layout, signal_columns
-from spanwatch.ingest.streaming import Signals
-from spanwatch.ingest.table import Column, Table
-from spanwatch.schemas.progress import no_progress
+from spanwatch.ingest.patterns import patterns_for
+from spanwatch.ingest.surveying import Survey, survey_files
+from spanwatch.ingest.table import Column
 from spanwatch.schemas.reading import START_FROM_NAME, Reading
 
 MARK = "ASSUMED"
@@ -29,13 +22,17 @@ _HEAD = f"""\
 
 [bridge]
 name = {{name}}
-# timezone = "Europe/Berlin"  # for stamps with no offset, or "+01:00"; default UTC
+{{timezone}}
 # opened = 2012-03-31         # without it, service before the first sample is not counted
 # design_life_years = 100
 # target_beta = 3.0
 # axis_deg = 112.5            # the deck's compass bearing, for cross-wind
 # deck_height_m = 100
 """
+_ZONE_UNUSED = '# timezone = "Europe/Berlin"  # for stamps with no offset, or "+01:00"; default UTC'
+_ZONE_ASSUMED = f"""\
+timezone = "UTC"              # {MARK}: the stamps have no offset. Or "Europe/Berlin", "+01:00"
+                              # Settle it before `ingest`: a later change stores files twice"""
 _EXAMPLE = f"""
 [[sensor]]
 id = "SG1"
@@ -60,7 +57,7 @@ _TAIL = """
 # url = "mqtt://127.0.0.1:1883"
 
 # [service]
-# watch = ["inbox"]           # folders whose files are stored as they arrive
+# watch = ["inbox"]           # folders, which you create, whose files are stored as they arrive
 
 # [alerts]
 # notify = ["json://127.0.0.1:9000/hook"]  # Apprise URLs
@@ -71,6 +68,10 @@ _CONVERSIONS = {
     "displacement": ("mpa_per_mm = 1.0", "only a stand-in for the stress of one millimetre"),
 }
 _CURVE = ("curve = { m = 3, a = 7.99e12 }", 'cable wire. Or "en1993-1-11:150", "aashto:C", "dnv:D"')
+_PARTED = (
+    "Their columns are alike, but seem to be other sensors, and were drafted apart. "
+    "Check that the [[file]] tables take later files too."
+)
 
 
 @dataclass
@@ -87,44 +88,43 @@ class Draft:
 def draft_config(name: str, paths: Sequence[Path], reading: Reading) -> Draft:
     """With no files, a template. Raises FileError for a file that cannot be read."""
     draft, tables = Draft(), []
-    feeding: dict[tuple[str, ...], list[str]] = {}  # the names of the files that feed these sensors
-    for path, guesses in _each_file(paths, reading, draft.notes):
-        ids = []
-        for guess in guesses:
-            sensor_id, is_new = _place(guess, draft.sensors)
-            ids.append(sensor_id)
-            tables += _tables(sensor_id, guess, path) if is_new else []
-        feeding.setdefault(tuple(dict.fromkeys(ids)), []).append(path.name)
-    rules = list(_rules(feeding, draft.sensors, reading))
+    surveys = list(survey_files(paths, reading, draft.notes))
+    fed: dict[Path, list[str]] = {survey.path: [] for survey in surveys}
+    for groups in _by_columns(surveys):
+        is_parted = len(groups) > 1
+        if is_parted:
+            listed = " and ".join(str(group[0].path) for group in groups[:2])
+            draft.notes.append(f"{listed}: {_PARTED}")
+        for group in groups:
+            source = max(group, key=lambda each: (each.guess.is_unit_stated, each.guess.peak))
+            sensor_id = _new_id(source.guess, draft.sensors, is_parted=is_parted)
+            draft.sensors[sensor_id] = source.guess
+            origin = Path(*source.path.parts[-1 - is_parted :]).as_posix()
+            tables += _tables(sensor_id, source.guess, origin)
+            for each in group:
+                fed[each.path].append(sensor_id)
+    draft.notes = list(dict.fromkeys(draft.notes))
+    rules = list(_rules(fed, draft.sensors, reading))
     body = "".join("\n" + "\n".join(lines) + "\n" for lines in (*tables, *rules))
-    draft.text = _HEAD.format(name=_toml(_printable(name) or "Bridge")) + body
+    timezone = _ZONE_ASSUMED if any(survey.needs_zone for survey in surveys) else _ZONE_UNUSED
+    draft.text = _HEAD.format(name=_toml(_printable(name) or "Bridge"), timezone=timezone) + body
     draft.text += ("" if tables else _EXAMPLE) + _TAIL
     return draft
 
 
-def _each_file(
-    paths: Sequence[Path], reading: Reading, notes: list[str]
-) -> Iterator[tuple[Path, list[Guess]]]:
-    """In a folder, a file that cannot be read is passed over with a note."""
-    for given in paths:
-        below = (path for path in files_below(given) if not is_not_data(Path(path.name)))
-        has_data = False
-        for path in below if given.is_dir() else [given]:
-            try:
-                guesses = list(_guesses(path, reading, notes))
-            except FileError as error:
-                if path == given:
-                    raise FileError(f"{path}: {error}") from None
-                notes.append(f"{path}: Skipped: {error}")
-                continue
-            has_data = True
-            yield path, guesses
-        if not has_data:
-            raise FileError(f"{given}: holds no data files that can be read.")
+def _by_columns(surveys: Sequence[Survey]) -> Iterator[list[list[Source]]]:
+    """For each column that the files have, the sensors that it stands for."""
+    alike: dict[object, dict[Path, Source]] = {}
+    for source in (source for survey in surveys for source in survey.sources):
+        guess = source.guess
+        width = guess.width if guess.is_numbered else None
+        key = guess.kind, frozenset(_references(guess).items()), width
+        alike.setdefault(key, {}).setdefault(source.path, source)
+    return (same_sensors(list(by_path.values())) for by_path in alike.values())
 
 
 def _rules(
-    feeding: dict[tuple[str, ...], list[str]], sensors: dict[str, Guess], reading: Reading
+    fed: dict[Path, list[str]], sensors: dict[str, Guess], reading: Reading
 ) -> Iterator[list[str]]:
     """Keeps the flags, and keeps files from sensors that would take a column of theirs."""
     takers: dict[object, set[str]] = {}
@@ -132,15 +132,16 @@ def _rules(
         for column in guess.columns.values():
             key = None if column.numbered else _bare(column)  # any file with no names has numbers
             takers.setdefault(key, set()).add(sensor_id)
-    for ids, names in feeding.items():
+    feeding: dict[tuple[str, ...], list[Path]] = {}
+    for path, each in fed.items():
+        feeding.setdefault(tuple(each), []).append(path)
+    for ids, paths in feeding.items():
         settings = reading.model_dump(exclude_defaults=True)
         if any(shared & {*ids} and shared - {*ids} for shared in takers.values()):
             settings["sensors"] = ids
-        others = [name for each, listed in feeding.items() if each != ids for name in listed]
+        others = [path for path, each in fed.items() if tuple(each) != ids]
         is_series = reading.start in (None, START_FROM_NAME)  # one start fits no later file
-        series = _series(names, others) if is_series else None
-        patterns = [series] if series else map(glob.escape, dict.fromkeys(names))
-        for pattern in patterns if settings else ():
+        for pattern in patterns_for(paths, others, is_series=is_series) if settings else ():
             keys = {"pattern": pattern, **settings}
             yield ["[[file]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
 
@@ -149,65 +150,19 @@ def _bare(column: Column) -> str:
     return plain(split_unit(column.name)[0])
 
 
-def _series(names: Sequence[str], others: Sequence[str]) -> str | None:
-    """One pattern for a series of files, which takes its later ones too, but none of `others`."""
-    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
-    start = re.sub(r"\d[\d\W_T]*$", "", "".join(letters[0] for letters in alike))
-    suffixes = {Path(name).suffix for name in names}
-    series = f"{glob.escape(start)}*{glob.escape(suffixes.pop())}"
-    is_taken = any(fnmatchcase(other.casefold(), series.casefold()) for other in others)
-    return None if len(set(names)) == 1 or suffixes or is_taken else series
-
-
-def _guesses(path: Path, reading: Reading, notes: list[str]) -> Iterator[Guess]:
-    remarks = Notes()
-    with open_tables(path, reading, Notes()) as tables:
-        for table in tables:
-            signals, texts = _columns(table, path, reading)
-            guesses = guess_sensors(signals, texts)
-            used = {column for guess in guesses for column in guess.columns.values()}
-            if unused := [column.label for column in signals if column not in used]:
-                remarks.count("Columns that were given no sensor", len(unused), 0, repr(unused[0]))
-            try:
-                timing_of(table, reading, path.name, UTC)
-            except FileError as error:
-                remarks.say(f"Before `spanwatch ingest`: {error}")
-            yield from (replace(guess, width=len(table.columns)) for guess in guesses)
-    notes += [f"{path}: {sentence}" for sentence in remarks.sentences()]
-
-
-def _columns(table: Table, path: Path, reading: Reading) -> tuple[list[Column], list[Column]]:
-    texts = [column for column in table.columns if column.kind == "text"]
-    signals = signal_columns(table, reading)
-    wide = guess_sensors(signals, texts)
-    if (wide and wide[0].kind == "traffic") or not long_layout(table, reading):
-        return signals, texts
-    streams = Signals(path, (), reading, no_progress).as_written()
-    return list({name: column for name, column, _ in streams}.values()), []
-
-
 def _printable(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:100].strip()
 
 
-def _place(guess: Guess, sensors: dict[str, Guess]) -> tuple[str, bool]:
-    """The sensor's id, and whether it is new. Two downloads of one logger share their sensors."""
+def _new_id(guess: Guess, sensors: dict[str, Guess], *, is_parted: bool) -> str:
+    """Of sensors that share a column's name, none has that for its id."""
     base = re.sub(r"[#+/]", "_", _printable(guess.name)) or "CH"  # as the id is part of a topic
-    sensor_id, number = base, 1
+    is_signal = "value" in guess.columns
+    sensor_id, number = base + "-1" * (is_parted and is_signal and not guess.is_numbered), 1
     while sensor_id in sensors:
-        other = sensors[sensor_id]
-        if _identity(other) == _identity(guess):
-            return sensor_id, False
         number += 1
-        sensor_id = f"{base}-{number}" if "value" in guess.columns else f"{base[:-1]}{number}"
-    sensors[sensor_id] = guess
-    return sensor_id, True
-
-
-def _identity(guess: Guess) -> tuple[object, ...]:
-    """A column's number means the same only in files of one width."""
-    is_numbered = any(column.numbered for column in guess.columns.values())
-    return guess.kind, _references(guess), guess.width if is_numbered else None
+        sensor_id = f"{base}-{number}" if is_signal else f"{base[:-1]}{number}"
+    return sensor_id
 
 
 def _references(guess: Guess) -> dict[str, str | int]:
@@ -222,11 +177,11 @@ def _assumed(line: str, why: str) -> str:
     return f"{line:<28}  # {MARK}: {why}"
 
 
-def _tables(sensor_id: str, guess: Guess, path: Path) -> list[list[str]]:
+def _tables(sensor_id: str, guess: Guess, origin: str) -> list[list[str]]:
     kind, unit = f"kind = {_toml(guess.kind)}", f"unit = {_toml(guess.unit)}"
     if not guess.is_unit_stated:
         unit = _assumed(unit, "the file states no such unit")
-    sensor = [f"[[sensor]]{'':20}# from {_printable(path.name)}", f"id = {_toml(sensor_id)}"]
+    sensor = [f"[[sensor]]{'':20}# from {_printable(origin)}", f"id = {_toml(sensor_id)}"]
     references = _references(guess)
     if "value" not in references:
         pairs = ", ".join(f"{role} = {_toml(column)}" for role, column in references.items())
@@ -236,4 +191,8 @@ def _tables(sensor_id: str, guess: Guess, path: Path) -> list[list[str]]:
         return [sensor]
     conversion = [_assumed(*_CONVERSIONS[guess.kind])] if guess.kind in _CONVERSIONS else []
     names = [f"id = {_toml(sensor_id)}", f"sensor = {_toml(sensor_id)}"]
-    return [sensor, ["[[suspender]]", *names, *conversion, _assumed(*_CURVE)]]
+    suspender = ["[[suspender]]", *names, *conversion, _assumed(*_CURVE)]
+    if guess.doubt:
+        why = f"No suspender, as {_printable(guess.doubt)}. If it is a gauge, set `scale` above."
+        suspender = [f"# {line.partition('  #')[0].rstrip()}" for line in (why, *suspender)]
+    return [sensor, suspender]

@@ -18,6 +18,9 @@ _KIND_WORDS = {
     ("strain", "microstrain"): r"strain|dehnung|\bdms|\bsg|应变",
 }
 _NOT_A_GAUGE = r"batt|volt|\bid\b|status|flag|quality|diag|rotation|humid|press|accel|\bacc|tilt"
+# A logger's statistics of one gauge, the best to count first. The others are no signal of it.
+_STATISTICS = ("", "smp", "avg", "max", "min")
+_STATISTIC = re.compile(r"(?i)(.+)_(smp|avg|max|min|std|tot|tmx|tmn)(\([\d,]+\))?")
 _TRAFFIC_WORDS = {
     "count": r"^count$|volume|flow|vehicles|^veh\b|车流量",
     "weight": r"weight|gross|gvw|^mass\b|总重|车重",
@@ -43,20 +46,43 @@ class Guess:
     is_unit_stated: bool
     columns: dict[str, Column] = field(default_factory=dict)  # by role
     width: int = 0  # of the table that holds them
+    peak: float = 0.0  # the largest of its first values
+    doubt: str = ""  # why it should feed no suspender as it is
+
+    @property
+    def is_numbered(self) -> bool:
+        return any(column.numbered for column in self.columns.values())
 
 
 def guess_sensors(signals: Sequence[Column], texts: Sequence[Column]) -> list[Guess]:
     """In a file of wind or traffic, a column is a gauge only if its unit or its name says so."""
     loads = _traffic([*signals, *texts]) or _wind(signals)
     taken = set(loads.columns.values()) if loads else set()
-    gauges = [_gauge(column) for column in signals if column not in taken]
+    gauges = [_gauge(column) for column in _one_a_gauge(signals) if column not in taken]
     if loads:
         return [loads, *(g for g in gauges if g and g.is_unit_stated and g.kind == "strain")]
     return [gauge for gauge in gauges if gauge] or [  # in volts, say, and still to be scaled
-        Guess(_name(column), "strain", "microstrain", False, {"value": column})
-        for column in signals
-        if not measures(column.unit)
+        Guess(_name(c), "strain", "microstrain", False, {"value": c}, doubt=_doubt(c))
+        for c in _one_a_gauge(signals)
+        if not measures(c.unit)
     ]
+
+
+def _doubt(column: Column) -> str:
+    return f"the file gives it in {column.unit}" if column.unit else "its name is not a gauge's"
+
+
+def _one_a_gauge(columns: Sequence[Column]) -> list[Column]:
+    """Of SG_Avg, SG_Max and SG_Min only the first, and never SG_Std."""
+    ranks: dict[Column, tuple[str, int]] = {}
+    best: dict[str, int] = {}
+    for column in columns:
+        match = _STATISTIC.fullmatch(name := _name(column))
+        gauge, statistic = (match[1] + (match[3] or ""), match[2].lower()) if match else (name, "")
+        if statistic in _STATISTICS:
+            ranks[column] = gauge, (rank := _STATISTICS.index(statistic))
+            best[gauge] = min(rank, best.get(gauge, rank))
+    return [column for column, (gauge, rank) in ranks.items() if rank == best[gauge]]
 
 
 def _name(column: Column) -> str:
@@ -106,13 +132,16 @@ def _wind(columns: Sequence[Column]) -> Guess | None:
 
 def _gauge(column: Column) -> Guess | None:
     name, roles = _name(column), {"value": column}
+    peak = max(map(abs, sample_values(column)), default=0)
     for kind, unit in measures(column.unit).items():
         if kind in (*STRESS_KINDS, "temperature"):
-            return Guess(name, kind, unit, True, roles)
+            return Guess(name, kind, unit, True, roles, peak=peak)
     if (is_unit(column.unit) and column.unit != "-") or re.search(_NOT_A_GAUGE, _words(column)):
         return None
-    named = (key for key, pattern in _KIND_WORDS.items() if re.search(pattern, _words(column)))
-    kind, unit = next(named, ("strain", "microstrain"))
-    if 0 < max(map(abs, sample_values(column)), default=0) < 0.1:
+    named = [key for key, pattern in _KIND_WORDS.items() if re.search(pattern, _words(column))]
+    kind, unit = named[0] if named else ("strain", "microstrain")
+    if 0 < peak < 0.1:
         unit = {"strain": "strain", "displacement": "m"}.get(kind, unit)
-    return Guess(name, kind, unit, False, roles)
+    is_foreign = not named and column.unit not in ("", "-")
+    doubt = _doubt(column) if is_foreign else ""
+    return Guess(name, kind, unit, False, roles, peak=peak, doubt=doubt)

@@ -62,7 +62,9 @@ def command(
         return
     if draft.sensors:
         rows = [
-            (name, each.kind, each.unit + ("" if each.is_unit_stated else " (assumed)"))
+            (name, "unknown", f"no suspender, as {each.doubt}")
+            if each.doubt
+            else (name, each.kind, each.unit + ("" if each.is_unit_stated else " (assumed)"))
             for name, each in draft.sensors.items()
         ]
         print_table(("Sensor", "Kind", "Unit"), rows, left=(0, 1, 2))
