@@ -9,11 +9,13 @@ _NAMES_SHOWN = 6
 _SPIKES_WORTH_SAYING = 0.01
 
 
-def print_status(status: Status, most: int | None = None) -> None:
+def print_status(status: Status, most: int | None = None, *, has_data: bool = False) -> None:
     """`most` leaves out the suspenders after that many, unless they need attention."""
     say(status["bridge"] + ("  (SIMULATED DATA)" if status["simulated"] else ""), "bold")
     if status["as_of"]:
         say(f"Data up to {_moment(status['as_of'])} UTC, {_ago(status['age_s'])}.")
+    elif has_data and status["out_of_date"]:
+        say("Data is stored, but it has no results yet.")
     else:
         say("No data yet. Store some with `spanwatch ingest`, then run `spanwatch assess`.")
     for reason in status["out_of_date"]:
@@ -63,8 +65,12 @@ def _row(name: str, each: SuspenderStatus) -> tuple[str, ...]:
         *("–" if beta is None else f"{beta:.2f}" for beta in betas),
         (">" if endless else "") + figure(each["remaining_years"]),
         str(each["replacement_year"] or "–"),
-        figure(each["observed_days"]),
+        _days(each["observed_days"]),
     )
+
+
+def _days(days: float | None) -> str:
+    return "<0.01" if days and days < 0.01 else figure(days)
 
 
 def _print_notes(status: Status) -> None:

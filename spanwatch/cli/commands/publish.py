@@ -54,8 +54,14 @@ def command(
         warn("Shifted data is stored only by a service with `simulated = true` in [bridge].")
     sent = publish(mqtt, messages, speed)
     if sent.unheard:
-        warn(f"Nobody was subscribed to {sent.unheard:,} messages. Start `spanwatch run` first.")
+        unheard = _counted(sent.unheard, "message")
+        warn(f"Nobody was subscribed to {unheard}. Start `spanwatch run` first.")
     if as_json:
         print_json(asdict(sent))
     else:
-        say(f"Sent {sent.records:,} records in {sent.messages:,} messages to {mqtt.url}.")
+        records = _counted(sent.records, "record")
+        say(f"Sent {records} in {_counted(sent.messages, 'message')} to {mqtt.url}.")
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,10 +9,12 @@ def command(config_path: ConfigPath = DEFAULT_CONFIG, as_json: AsJson = False) -
     from spanwatch.assess.snapshot import read_status
     from spanwatch.cli.status_view import print_status
     from spanwatch.schemas.config import load_config
+    from spanwatch.store.activity import last_write_ns
 
-    status = read_status(load_config(config_path))
+    config = load_config(config_path)
+    status = read_status(config)
     if not as_json:
-        print_status(status)
+        print_status(status, has_data=last_write_ns(config.store.path) > 0)
         return
     for reason in status["out_of_date"]:
         warn(f"{reason} Run `spanwatch assess`.")

@@ -55,9 +55,10 @@ def period_ns(rate_hz: object) -> Fraction:
     if isinstance(rate_hz, str) and re.fullmatch(r"\d{1,9}(\.\d+)?", rate_hz):
         rate_hz = float(rate_hz)
     if not isinstance(rate_hz, int | float) or not _SLOWEST_HZ <= rate_hz <= _FASTEST_HZ:
+        given = "none" if rate_hz is None else shown(rate_hz)
         raise PayloadError(
             f"a block needs a rate_hz from {_SLOWEST_HZ:g} to {_FASTEST_HZ:g}, "
-            f"in the payload or in its [[sensor]], and has {shown(rate_hz)}"
+            f"in the payload or in its [[sensor]], and has {given}"
         )
     return _period_ns(rate_hz)
 

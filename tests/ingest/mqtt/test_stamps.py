@@ -80,3 +80,8 @@ def test_block_stamps_do_not_depend_on_where_the_stream_is_cut(rate, cuts, spell
 def test_a_start_between_ticks_stays_where_it_is(offset_ns):
     stamps = block_stamps(START_NS + offset_ns, period_ns(100), 2)
     assert (stamps - START_NS).tolist() == [offset_ns, offset_ns + 10_000_000]
+
+
+def test_a_block_with_no_rate_is_told_so_in_words():
+    with pytest.raises(PayloadError, match=r"and has none$"):
+        period_ns(None)
