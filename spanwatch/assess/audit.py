@@ -113,7 +113,7 @@ class _Audit:
             pieces = self._archive.samples(rules.sensor.id, needed)
             for number, around in windows_in(pieces, job.span, rules.reach_ns):
                 cleaned = clean(around, number, rules, job.drift)
-                if is_whole(cleaned.time_ns, job.known.get(number)):
+                if is_whole(cleaned, job.known.get(number), rules):
                     self._seen.append(number)
                     self._samples += sum(len(each.values) for each in cleaned.counted)
                     yield from cleaned.counted

@@ -11,6 +11,7 @@ from spanwatch.assess.stress.rollup import Rollup
 from spanwatch.assess.stress.rules import Rules, Track
 from spanwatch.assess.stress.wear import Wear
 from spanwatch.fatigue.cycles import Counting
+from spanwatch.fatigue.intervals import median_ns
 from spanwatch.fatigue.spectrum import Spectrum, equivalent_range_mpa, spectrum_of
 from spanwatch.loads.scenarios import Climate, Forecast, Response, weigh
 from spanwatch.schemas.arrays import Floats
@@ -38,9 +39,11 @@ def measured_status(
     coverage, wear = total.coverage, total.wear
     seconds = coverage.seconds_by_cell(rules)
     observed_s = float(seconds.sum())
-    recorded_s = (coverage.last_ns - coverage.first_ns + (coverage.nominal_ns(rules) or 0)) / 1e9
+    installed = track.suspender.installed
+    first_ns = max(coverage.first_ns, config.time_ns(installed)) if installed else coverage.first_ns
+    recorded_s = (coverage.last_ns - first_ns + (coverage.nominal_ns(rules) or 0)) / 1e9
     figures["observed_days"] = observed_s / _DAY_S
-    figures["coverage"] = min(observed_s / recorded_s, 1.0) if recorded_s else None
+    figures["coverage"] = min(observed_s / recorded_s, 1.0) if recorded_s > 0 else None
     figures["provisional"] = observed_s < PROVISIONAL_DAYS * _DAY_S * (1 - 1e-9)
     figures["caveats"] = _caveats(coverage, rules)
     if wear:
@@ -57,7 +60,7 @@ def measured_status(
     figures["rate_method"] = "observed"
     if forecast := _forecast(wear, seconds, track.counting, climate):
         add_forecast(figures, forecast)
-    start_ns, estimated_from_ns = service_dates(config, track.suspender, coverage.first_ns)
+    start_ns, estimated_from_ns = service_dates(config, track.suspender, first_ns)
     exposure = Exposure(
         start_ns,
         now_ns,
@@ -99,11 +102,12 @@ def _add_counts(figures: SuspenderStatus, wear: Wear, track: Track) -> None:
 
 
 def _caveats(coverage: Coverage, rules: Rules) -> list[str]:
-    sensor, nominal_ns = rules.sensor, coverage.nominal_ns(rules)
+    sensor = rules.sensor
+    step_ns = max(coverage.nominal_ns(rules) or 0, median_ns(coverage.spacings) or 0)
     # Below three times its cut-off, a filter leaves next to nothing of the signal.
     needed_hz = max(sensor.min_rate_hz, 3 * (sensor.highpass_hz or 0))
     holds = {
-        "undersampled": nominal_ns is not None and 1e9 / nominal_ns < 0.98 * needed_hz,
+        "undersampled": step_ns > 0 and 1e9 / step_ns < 0.98 * needed_hz,
         "vibration_only": sensor.highpass_hz is not None,
         "setting_not_applied": bool(coverage.not_applied),
     }

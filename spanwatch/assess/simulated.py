@@ -22,8 +22,8 @@ def simulated_status(
     figures["cycles_per_day"] = forecast.cycles_per_day
     add_forecast(figures, forecast)
     first_ns, now_ns = recorded or (0, 0)
-    if suspender.installed:
-        first_ns = max(first_ns, config.time_ns(suspender.installed))
+    if stated := suspender.installed or config.bridge.opened:
+        first_ns = max(first_ns, config.time_ns(stated))
     start_ns, estimated_from_ns = service_dates(config, suspender, first_ns) if recorded else (0, 0)
     exposure = Exposure(
         start_ns,

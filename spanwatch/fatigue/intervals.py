@@ -28,6 +28,11 @@ def tally_intervals(interval_ns: Ints, groups: Ints) -> Tally:
     return Tally.of(keys[starts], counts, np.add.reduceat(lengths, starts))
 
 
+def spacings_of(interval_ns: Ints) -> Tally:
+    """The same in one group."""
+    return tally_intervals(interval_ns, np.zeros(len(interval_ns), np.int64))
+
+
 def groups_of(intervals: Tally) -> Ints:
     return intervals.keys >> _SHIFT
 

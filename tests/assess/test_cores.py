@@ -7,7 +7,8 @@ from spanwatch.assess.engine import assess
 from spanwatch.assess.stress import cores
 from spanwatch.assess.stress.job_process import JobProcess
 from spanwatch.schemas.errors import SpanwatchError
-from tests.support.bridges import bridge, figures, like, signal, store
+from spanwatch.schemas.times import WINDOW_NS
+from tests.support.bridges import T0, bridge, figures, like, signal, store
 
 
 @pytest.fixture
@@ -45,3 +46,15 @@ def test_a_process_that_dies_is_named_and_loses_nothing(tmp_path, processes, mon
         assess(config, progress=kill)
     monkeypatch.undo()
     assert figures(assess(config)) == like(figures(assess(two_days(tmp_path / "whole"))))
+
+
+def test_a_tick_starts_no_process_however_slow_it_is(tmp_path, processes):
+    config = bridge(tmp_path)
+    for hour in range(12):
+        store(config, signal([0, 5, 0], start_ns=T0 + hour * 6 * WINDOW_NS))
+    assess(config)
+    processes.clear()
+    for hour in range(12):
+        store(config, signal([0, 9, 0], start_ns=T0 + hour * 6 * WINDOW_NS + WINDOW_NS // 2))
+    assert assess(config)["suspenders"]["S"]["cycles"] == 24
+    assert not processes

@@ -110,3 +110,14 @@ def test_samples_that_influxdb_expires_by_itself_keep_their_damage(tmp_path, inf
     after = assess(config, rebuild=True)["suspenders"]["S"]
     assert after["damage_measured"] == pytest.approx(before["damage_measured"], rel=1e-9, abs=0)
     assert after["observed_days"] == before["observed_days"]
+
+
+@pytest.mark.parametrize("marker", [np.nan, -9999])
+def test_missing_values_at_the_same_stamps_erase_nothing(tmp_path, archive_toml, marker):
+    config = bridge(tmp_path, sensor="missing = [-9999]", more=KEEP + archive_toml)
+    store(config, WHOLE)
+    before = assess(config)["suspenders"]["S"]
+    store(config, signal(np.full(len(VALUES), marker), rate_hz=0.05, codes=(-9999,)))
+    after = assess(config)["suspenders"]["S"]
+    assert after["damage_measured"] == pytest.approx(before["damage_measured"], rel=1e-9)
+    assert "late_data_set_aside" in after["caveats"]

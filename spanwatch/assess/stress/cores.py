@@ -2,7 +2,7 @@
 
 Threads gain only where a job is mostly outside Python's lock: on InfluxDB, or on long runs of
 dense samples. Other jobs are quicker one by one. Processes use every core on any job, but take
-seconds to start, so only a long recount gets them.
+seconds to start, and much memory, so only a long recount gets them, and never a tick.
 """
 
 import os
@@ -55,9 +55,10 @@ class _Cores:
             yield job, outcome
 
     def _start(self, job: Job) -> Callable[[], Outcome]:
-        if self._is_long:
+        is_tick = job.span[1] - job.span[0] <= _TICK_NS
+        if self._is_long and not is_tick:
             return self.pool.submit(self._in_process, job).result
-        if self._config.influxdb or (self._is_dense and job.span[1] - job.span[0] > _TICK_NS):
+        if self._config.influxdb or (self._is_dense and not is_tick):
             return self.pool.submit(self._in_thread, job).result
         return partial(run_job, job, self._archive)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from spanwatch.fatigue.quality import clipped_level
 from spanwatch.fatigue.tally import Tally
 from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.times import WINDOW_NS
+from spanwatch.store.archive import Span
+from spanwatch.store.spans import overlap, united
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Coverage:
     """By cell: the silences of a triggered sensor that reach from one window into another."""
     last_cell: int
     """The cell of the one interval that the last stamp covers, or UNCOVERED."""
+    spacings: Tally
+    """The intervals between valid samples of one day."""
 
     def nominal_ns(self, rules: Rules) -> float | None:
         return rules.nominal_ns or intervals.median_ns(self.intervals)
@@ -57,6 +62,7 @@ class Coverage:
             Tally.merge([self.intervals, later.intervals]),
             self.quiet_ns + later.quiet_ns,
             later.last_cell,
+            Tally.merge([self.spacings, later.spacings]),
         )
 
 
@@ -64,7 +70,7 @@ def day_coverage(
     windows: Sequence[Window], day: slice, rules: Rules, conditions: Conditions
 ) -> Coverage:
     """Of `windows[day]`. The windows on either side are its `neighbours`."""
-    stuck = stuck_pieces(windows, rules.nominal_ns)
+    stuck = stuck_pieces(windows, rules)
 
     def ends_covered(index: int) -> bool:
         return windows[index].ends_valid and (index, last_group(windows[index])) not in stuck
@@ -88,7 +94,8 @@ def day_coverage(
             is_quiet = ends_covered(index - 1) and seams[-1] <= rules.quiet_ns
             seam_cells.append(cell if ends_covered(index - 1) and not is_quiet else UNCOVERED)
             if is_quiet:
-                _share_out(windows[index - 1].last_ns, window.first_ns, conditions, quiet_ns)
+                silence = windows[index - 1].last_ns, window.first_ns
+                _share_out(silence, rules.excluded, conditions, quiet_ns)
 
     own = windows[day]
     valid = [window.cycles for window in own if window.cycles]
@@ -104,14 +111,28 @@ def day_coverage(
         Tally.merge([intervals.regrouped([window.intervals for window in own], groups), between]),
         quiet_ns,
         conditions.cell(own[-1].number) if ends_covered(day.stop - 1) else UNCOVERED,
+        _spacings(own),
     )
 
 
-def _share_out(start_ns: int, end_ns: int, conditions: Conditions, quiet_ns: Floats) -> None:
+def _spacings(windows: Sequence[Window]) -> Tally:
+    counts = [window.cycles for window in windows if window.cycles]
+    between = [later.first_ns - earlier.last_ns for earlier, later in pairwise(counts)]
+    parts = [intervals.spacings_of(np.array(between, np.int64))]
+    parts += [w.intervals if w.spacings is None else w.spacings for w in windows if w.cycles]
+    return intervals.regrouped(parts, [np.zeros_like(part.keys) for part in parts])
+
+
+def _share_out(
+    silence: Span, excluded: Sequence[Span], conditions: Conditions, quiet_ns: Floats
+) -> None:
     """Gives a silence to the cells that it passes through, not to the one that ended it."""
-    for number in range(start_ns // WINDOW_NS, end_ns // WINDOW_NS + 1):
-        within = min(end_ns, (number + 1) * WINDOW_NS) - max(start_ns, number * WINDOW_NS)
-        quiet_ns[conditions.cell(number)] += within
+    holes = united(span for span in excluded if overlap(span, silence))
+    edges = [silence[0], *(edge for hole in holes for edge in hole), silence[1]]
+    for start_ns, end_ns in zip(edges[::2], edges[1::2], strict=True):
+        for number in range(start_ns // WINDOW_NS, end_ns // WINDOW_NS + 1):
+            within = min(end_ns, (number + 1) * WINDOW_NS) - max(start_ns, number * WINDOW_NS)
+            quiet_ns[conditions.cell(number)] += max(within, 0)
 
 
 def _clipped_samples(windows: Sequence[Window], stuck_values: set[float]) -> int:

@@ -3,23 +3,37 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanwatch.assess.stress.cleaning import clean
+from spanwatch.assess.stress.cleaning import Cleaned, clean
 from spanwatch.assess.stress.drift import Drift
 from spanwatch.assess.stress.rules import Rules
 from spanwatch.assess.stress.window import Window, summarise
-from spanwatch.schemas.arrays import Ints
 from spanwatch.schemas.batches import Samples
 from spanwatch.schemas.times import WINDOW_NS
 from spanwatch.store.archive import Archive, Span
 from spanwatch.store.blocks import decode_block, encode_block
-from spanwatch.store.signals import between, combined
+from spanwatch.store.signals import VALUE, between, combined, standing
 
-# What the ledger knows of a window's stamps: the first, the last and how many.
-Stamps = tuple[int, int, int]
+
+class Counted(NamedTuple):
+    """What the ledger knows of a window's samples."""
+
+    first_ns: int
+    last_ns: int
+    stamps: int
+    values: int
+    """The samples that are neither missing nor one of `codes`."""
+    codes: list[float]
+
+    @staticmethod
+    def of(record: dict[str, Any]) -> "Counted":
+        flags, stamps = record["flags"], record["stamps"]
+        values = stamps - flags.get("missing", 0) - flags.get("error_code", 0)
+        codes = record["settings"].get("missing", [])
+        return Counted(record["first_ns"], record["last_ns"], stamps, values, codes)
 
 
 @dataclass(frozen=True)
@@ -35,7 +49,7 @@ class Job:
     rules: Rules
     span: Span
     """Whole windows."""
-    known: Mapping[int, Stamps]
+    known: Mapping[int, Counted]
     drift: Drift | None = None
     recent: Recent | None = None
     wants_recent: bool = False
@@ -73,7 +87,7 @@ def run_job(job: Job, archive: Archive) -> Outcome:
     for number, around in windows_in(_read(job, archive, needed), job.span, reach_ns):
         latest = dict([*latest.items(), (number, around)][-2:])
         cleaned = clean(around, number, job.rules, job.drift)
-        if is_whole(cleaned.time_ns, job.known.get(number)):
+        if is_whole(cleaned, job.known.get(number), job.rules):
             outcome.windows.append(summarise(cleaned, number, job.rules))
         else:
             outcome.set_aside[number] = len(cleaned.time_ns)
@@ -82,13 +96,16 @@ def run_job(job: Job, archive: Archive) -> Outcome:
     return outcome
 
 
-def is_whole(time_ns: Ints, known: Stamps | None) -> bool:
-    """Whether a window's stamps still include those that were counted. Stamps never just go."""
+def is_whole(cleaned: Cleaned, known: Counted | None, rules: Rules) -> bool:
+    """Whether a window still holds what was counted. Neither stamps nor values ever just go."""
     if known is None:
         return True
+    time_ns = cleaned.time_ns
     first, last = np.searchsorted(time_ns, np.array(known[:2]))
     present = last < len(time_ns) and (time_ns[first], time_ns[last]) == known[:2]
-    return bool(present and last - first + 1 >= known[2])
+    codes = [code for code in known.codes if code in rules.sensor.missing]
+    values = np.count_nonzero(standing(cleaned.stored[first : last + 1], codes) == VALUE)
+    return bool(present and last - first + 1 >= known.stamps and values >= known.values)
 
 
 def windows_in(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from spanwatch.assess.stress.drift import drift_around
-from spanwatch.assess.stress.jobs import Job, Recent
+from spanwatch.assess.stress.jobs import Counted, Job, Recent
 from spanwatch.assess.stress.rules import Rules
 from spanwatch.assess.stress.window import windows_of
 from spanwatch.schemas.times import DAY_NS, WINDOW_NS
@@ -73,7 +73,7 @@ def jobs_for(
     windows, compensation = windows_of(ledger, rules.sensor.id), rules.sensor.compensation
     for span in spans:
         records = windows.items(span[0] // WINDOW_NS, span[1] // WINDOW_NS)
-        job = Job(rules, span, {w: (r["first_ns"], r["last_ns"], r["stamps"]) for w, r in records})
+        job = Job(rules, span, {window: Counted.of(record) for window, record in records})
         if compensation:
             reference = windows_of(ledger, compensation.sensor)
             around = (span[0] - rules.reach_ns, span[1] + rules.reach_ns)

@@ -101,11 +101,13 @@ def _roll_day(
         *(Window.from_record(record) for _, record in shelf.items(first, end)),
         *neighbours(shelf, end, backwards=False),
     ]
+    # Rows that were stored with a wrong time, and then excluded, must not make a suspender older.
+    declared = [window for window in around if window.samples or "excluded" not in window.flags]
     coverages: dict[int, Coverage] = {}  # by how many windows a track sees: mostly all of them
     rollups: list[Rollup | None] = []
     for track in tracks:
         since = track.since_window if track else None
-        windows = [window for window in around if since is None or window.number >= since]
+        windows = [w for w in (declared if track else around) if since is None or w.number >= since]
         own = slice(*(sum(window.number < edge for window in windows) for edge in (first, end)))
         if own.start == own.stop:
             rollups.append(None)

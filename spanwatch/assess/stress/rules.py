@@ -95,6 +95,15 @@ def counting_of(suspender: Suspender, sensor: Sensor) -> Counting:
     return Counting(suspender.mpa_per_value(sensor), suspender.cutoff_mpa, curve(suspender.curve))
 
 
+def _before_replacement(config: Config, tracks: list[Track]) -> list[Span]:
+    """The old suspender's part of the window in which a sensor's suspenders were all replaced."""
+    dates = {track.suspender.installed for track in tracks}
+    if len(dates) != 1 or not (date := dates.pop()):
+        return []
+    time_ns = config.time_ns(date)
+    return [(time_ns // WINDOW_NS * WINDOW_NS, time_ns)] if time_ns % WINDOW_NS else []
+
+
 def all_rules(config: Config) -> dict[str, Rules]:
     """By sensor, for every sensor of a single signal."""
     tracks: dict[str, list[Track]] = {}
@@ -109,7 +118,10 @@ def all_rules(config: Config) -> dict[str, Rules]:
         sensor.id: Rules(
             sensor,
             tuple(tracks.get(sensor.id, ())),
-            tuple(config.excluded_ns(sensor.id)),
+            (
+                *config.excluded_ns(sensor.id),
+                *_before_replacement(config, tracks.get(sensor.id, [])),
+            ),
             tuple(sorted(map(config.time_ns, sensor.rezeroed))),
         )
         for sensor in config.sensors

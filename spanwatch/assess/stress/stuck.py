@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from spanwatch.assess.stress.rules import Rules
 from spanwatch.assess.stress.window import HEAD, TAIL, Window
 from spanwatch.fatigue import intervals
 from spanwatch.fatigue.tally import Tally
@@ -13,6 +14,9 @@ from spanwatch.store.ledger import Shelf
 
 _FEWEST_SAMPLES = 30
 _SHORTEST_NS = WINDOW_NS
+# A triggered record may begin and end at rest, and a window's edge may cut each end off. A third
+# window of one value is a record in which nothing moved.
+_FLAT_WINDOWS_OF_DEAD_RECORD = 3
 _REACH_WINDOWS = 64  # twice what the slowest logger needs for 30 samples
 
 
@@ -34,13 +38,13 @@ def neighbours(shelf: Shelf, edge: int, *, backwards: bool) -> list[Window]:
     return found
 
 
-def stuck_pieces(windows: Sequence[Window], nominal_ns: float | None) -> set[tuple[int, int]]:
+def stuck_pieces(windows: Sequence[Window], rules: Rules) -> set[tuple[int, int]]:
     """(index, HEAD or TAIL) for each piece of a run of 30 samples that covers ten minutes."""
     return {
         piece
         for run in _runs(windows)
         if run.samples >= _FEWEST_SAMPLES
-        and _covered_ns(run, windows, nominal_ns) >= _SHORTEST_NS * (1 - 1e-9)
+        and _covered_ns(run, windows, rules) >= _SHORTEST_NS * (1 - 1e-9)
         for piece in run.pieces
     }
 
@@ -66,7 +70,7 @@ def _runs(windows: Sequence[Window]) -> Iterator[_Run]:
     yield run
 
 
-def _covered_ns(run: _Run, windows: Sequence[Window], nominal_ns: float | None) -> float:
+def _covered_ns(run: _Run, windows: Sequence[Window], rules: Rules) -> float:
     """From the run's first sample to its last and one interval on, less its gaps.
 
     Samples that are missing within the run do not shorten it.
@@ -80,7 +84,11 @@ def _covered_ns(run: _Run, windows: Sequence[Window], nominal_ns: float | None) 
             seams.append(windows[index + 1].first_ns - window.last_ns)
         elif group == HEAD and not window.flat:
             nominals = 0  # its last interval is already among the head's
-    parts.append(intervals.tally_intervals(np.array(seams, np.int64), np.zeros(len(seams), int)))
+    parts.append(intervals.spacings_of(np.array(seams, np.int64)))
     every: Tally = intervals.regrouped(parts, [np.zeros_like(part.keys) for part in parts])
-    nominal_ns = nominal_ns or intervals.median_ns(every) or 0.0
-    return float(intervals.covered_ns(every, nominal_ns).sum()) + nominals * nominal_ns
+    nominal_ns = rules.nominal_ns or intervals.median_ns(every) or 0.0
+    is_dead = sum(windows[index].flat for index, _ in run.pieces) >= _FLAT_WINDOWS_OF_DEAD_RECORD
+    return (
+        float(intervals.covered_ns(every, nominal_ns, rules.quiet_ns * is_dead).sum())
+        + nominals * nominal_ns
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from spanwatch.assess.stress.cleaning import Cleaned, Stretch
 from spanwatch.assess.stress.rules import Rules
 from spanwatch.fatigue.cycles import Cycles, count
-from spanwatch.fatigue.intervals import UNCOVERED, tally_intervals
+from spanwatch.fatigue.intervals import UNCOVERED, spacings_of, tally_intervals
 from spanwatch.fatigue.quality import top_levels
 from spanwatch.fatigue.spectrum import RANGE_BITS
 from spanwatch.fatigue.tally import Tally
@@ -57,6 +57,8 @@ class Window:
     bottom: Sequence[list[float]] = ()
     """`top_levels` of the negated values."""
     peak: Peak | None = None
+    spacings: Tally | None = None
+    """The intervals between its valid samples, where they are not those between its stamps."""
 
     @property
     def flat(self) -> bool:
@@ -120,6 +122,7 @@ def summarise(cleaned: Cleaned, number: int, rules: Rules) -> Window:
         top=top_levels(stored),
         bottom=top_levels(-stored),
         peak=dominant_peak(time_ns[valid], values) if rules.watches_vibration else None,
+        spacings=None if valid.all() else spacings_of(np.diff(time_ns[valid])),
     )
 
 
