@@ -168,4 +168,40 @@ def test_a_doubtful_case_carries_its_warning(tmp_path, keys, warning):
 
 
 def test_the_default_speeds_need_no_warning(tmp_path):
-    assert study(tmp_path).err == ""
+    assert study(tmp_path, duration_s=None).err == ""
+
+
+def test_a_slow_rod_does_the_damage_of_its_steady_amplitude_from_any_start():
+    omega, decrement, mass_kg = 2 * math.pi * 2, 0.0003, 700
+    speed = 2 * 0.1 / 0.22
+    force_n = 0.625 * 175 / 4 * 0.1 * 0.5 * 0.6 * speed**3 / omega
+    amplitude_mm = 1e3 * force_n / (mass_kg * omega**2 * decrement / math.pi)
+    for start_mm in (0.5, 3 * amplitude_mm):
+        case = case_with(
+            frequency_hz=2,
+            log_decrement=decrement,
+            modal_mass_kg=mass_kg,
+            turbulence_intensity=0,
+            start_amplitude_mm=start_mm,
+            realisations=1,
+            curve={"m": 3, "a": 1e12},
+        )
+        per_s = response_at(case, speed).damage / case.run_s
+        assert per_s == pytest.approx(2 * (2 * amplitude_mm * 5) ** 3 / 1e12, rel=0.01)
+
+
+@pytest.mark.parametrize("start_mm", [10.5, 1000])
+def test_the_starting_vibration_does_no_damage_at_a_calm_site(tmp_path, start_mm):
+    keys = {"duration_s": None, "speeds_ms": [0.01], "start_amplitude_mm": start_mm}
+    assert study(tmp_path, **keys).json["damage_per_year"] == 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "cure"),
+    [
+        ({"duration_s": 600}, "Set duration_s to 2315 or more"),
+        ({"log_decrement": 1e-5}, "No run can be long enough"),
+    ],
+)
+def test_a_run_too_short_to_settle_says_so(tmp_path, keys, cure):
+    assert cure in study(tmp_path, speeds_ms=[3.3], **keys).err

@@ -24,6 +24,10 @@ FITTED_DIAMETER_M = 0.11
 _LONGEST_STEP_S = 0.01
 _STEPS_PER_CYCLE = 12
 _MAX_STEPS = 1 << 24  # about 1 GB of working memory
+_PAPER_RUN_S = 5242.88
+_LONGEST_RUN_S = 100_000
+_SETTLING_TIME_CONSTANTS = 5
+_SETTLED_RANGE_MPA = 1.0
 
 
 class Sector(Model):
@@ -66,8 +70,8 @@ class Case(Model):
     """The mean cross-wind speeds to simulate. Default: 0.5 to 2.5 times the critical speed."""
     realisations: Annotated[int, Field(ge=1, le=1000)] = 10
     """Runs at each speed."""
-    duration_s: Annotated[float, Field(ge=10, le=100_000)] = 5242.88
-    """Of each run."""
+    duration_s: Annotated[float, Field(ge=10, le=_LONGEST_RUN_S)] | None = None
+    """Of each run. Default: 5242.88, or four settling times where that is longer."""
     seed: Seed = 1
 
     @property
@@ -79,10 +83,33 @@ class Case(Model):
         return 2 * self.mass_kg_per_m * self.log_decrement / (AIR_DENSITY * self.diameter_m**2)
 
     @property
+    def settling_s(self) -> float:
+        """The time in which lock-in builds up, and the starting vibration dies away."""
+        start_mpa = max(2 * self.start_amplitude_mm * self.mpa_per_mm, _SETTLED_RANGE_MPA)
+        constants = max(_SETTLING_TIME_CONSTANTS, math.log(start_mpa / _SETTLED_RANGE_MPA))
+        return constants / (self.log_decrement * self.frequency_hz)
+
+    @property
+    def longest_run_s(self) -> int:
+        return min(math.floor(_MAX_STEPS / self._steps_per_s), _LONGEST_RUN_S)
+
+    @property
+    def run_s(self) -> float:
+        return self.duration_s or min(max(_PAPER_RUN_S, 4 * self.settling_s), self.longest_run_s)
+
+    @property
+    def left_out_s(self) -> float:
+        """The start of each run, whose cycles are not counted."""
+        return min(self.settling_s, self.run_s / 2)
+
+    @property
     def steps(self) -> int:
         """The fewest time steps that a run needs."""
-        per_s = max(1 / _LONGEST_STEP_S, _STEPS_PER_CYCLE * self.frequency_hz)
-        return math.floor(self.duration_s * per_s + 0.5)
+        return math.floor(self.run_s * self._steps_per_s + 0.5)
+
+    @property
+    def _steps_per_s(self) -> float:
+        return max(1 / _LONGEST_STEP_S, _STEPS_PER_CYCLE * self.frequency_hz)
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -91,7 +118,6 @@ class Case(Model):
             raise ValueError("height_m has a meaning only with wind_sensor")
         if (total := sum(sector.share for sector in self.sectors or ())) > 1.02:
             raise ValueError(f"sectors: the shares add up to {total:.4g}, which is more than 1")
-        if self.steps > _MAX_STEPS:
-            longest_s = math.floor(self.duration_s * _MAX_STEPS / self.steps)
+        if self.run_s > (longest_s := self.longest_run_s):
             raise ValueError(f"duration_s should be at most {longest_s} at this frequency_hz")
         return self

@@ -1,5 +1,6 @@
 """The result of `study vortex`."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -43,7 +44,8 @@ def study(case: Case, context: Context) -> Result:
         "critical_speed_ms": case.critical_speed_ms,
         "scruton": case.scruton,
         "curve": {"name": detail.name, "edition": detail.edition},
-        "duration_s": case.duration_s,
+        "duration_s": case.run_s,
+        "settling_s": case.left_out_s,
         "lock_in_averaging_s": case.lock_in_averaging_s,
         "response": rows,
         "damage_per_year": yearly,
@@ -51,9 +53,10 @@ def study(case: Case, context: Context) -> Result:
     }
     cells = [[row[key] for key in _HEADINGS] for row in rows]
     method = (
-        f"Each row is the mean of {case.realisations} simulated runs of {case.duration_s:,.0f} s, "
-        f"from {case.start_amplitude_mm:g} mm. The wind of the last "
-        f"{case.lock_in_averaging_s:g} s decides lock-in."
+        f"Each row is the mean of {case.realisations} simulated runs of {case.run_s:,.0f} s, "
+        f"from {case.start_amplitude_mm:g} mm. Damage is at the rate after the first "
+        f"{case.left_out_s:,.0f} s. The wind of the last {case.lock_in_averaging_s:g} s decides "
+        "lock-in."
     )
     return Result(
         title="Vortex-induced vibration",
@@ -62,12 +65,17 @@ def study(case: Case, context: Context) -> Result:
         tables=[Table("Simulated response, by mean cross-wind", list(_HEADINGS.values()), cells)],
         figures=[_response_figure(found), _run_figure(case, found), _damage_figure(rows)],
         notes=[*rose.notes, f"Curve: {detail.name} ({detail.edition}).", method],
-        warnings=[*rose.warnings, *_speed_warnings(case, found), *_model_warnings(case, found)],
+        warnings=[
+            *rose.warnings,
+            *_duration_warnings(case),
+            *_speed_warnings(case, found),
+            *_model_warnings(case, found),
+        ],
     )
 
 
 def _row(case: Case, response: Response, time_share: float) -> dict[str, float]:
-    runs_per_year = YEAR_NS / SECOND_NS / case.duration_s
+    runs_per_year = YEAR_NS / SECOND_NS / case.run_s
     return {
         "speed_ms": response.speed_ms,
         "rms_mm": response.rms_mm,
@@ -91,6 +99,19 @@ def _verdict(case: Case, found: Sequence[Response], yearly: float) -> str:
         f"{case.scruton:.3g}. The rod moves most at {worst.speed_ms:.3g} m/s, by "
         f"{worst.rms_mm:.3g} mm rms. {damage}"
     )
+
+
+def _duration_warnings(case: Case) -> list[str]:
+    if case.left_out_s >= case.settling_s:
+        return []
+    needed_s = math.ceil(2 * case.settling_s)
+    cure = f"Set duration_s to {needed_s} or more, or leave it out."
+    if needed_s > case.longest_run_s:
+        cure = "No run can be long enough: check log_decrement and frequency_hz."
+    return [
+        f"The rod takes {case.settling_s:,.0f} s to settle, so runs of {case.run_s:,.0f} s are too "
+        f"short. The yearly damage may be many times too low, or too high. {cure}"
+    ]
 
 
 def _speed_warnings(case: Case, found: Sequence[Response]) -> list[str]:
@@ -136,7 +157,7 @@ def _response_figure(found: Sequence[Response]) -> Figure:
 
 
 def _run_figure(case: Case, found: Sequence[Response]) -> Figure:
-    times = np.linspace(0, case.duration_s, len(found[0].envelope_mm), endpoint=False).tolist()
+    times = np.linspace(0, case.run_s, len(found[0].envelope_mm), endpoint=False).tolist()
     liveliest = sorted(found, key=lambda each: -each.rms_mm)[:3]
     lines = [Line(f"{r.speed_ms:.3g} m/s", times, r.envelope_mm.tolist()) for r in liveliest]
     return Figure(

@@ -28,7 +28,7 @@ class Response:
     """The mean of each run's largest deflection."""
     lock_in_share: float
     damage: float
-    """The mean of Miner's sum in one run."""
+    """The mean of Miner's sum in one run, at the rate after its settling time."""
     envelope_mm: Floats
     """The first run's largest deflection in each of equal parts of its time."""
 
@@ -49,15 +49,16 @@ def response_at(case: Case, speed_ms: float) -> Response:
     from scipy.fft import next_fast_len
 
     steps = next_fast_len(case.steps, real=True)
-    step_s = case.duration_s / steps
+    step_s = case.run_s / steps
+    settled = round(case.left_out_s / step_s)
     gusts = Gusts(speed_ms, case.turbulence_intensity, steps, step_s)
     rng, detail = np.random.default_rng(case.seed), curve(case.curve)
     parts = np.linspace(0, steps, _ENVELOPE_POINTS, endpoint=False, dtype=np.int64)
     runs, envelopes = [], []
     for _ in range(case.realisations):
         motion = simulate_rod(case, gusts.draw(rng), step_s)
-        ranges_mm, cycles = count_cycles(motion.deflection_mm)
-        damage = detail.damage(ranges_mm * case.mpa_per_mm, cycles)
+        ranges_mm, cycles = count_cycles(motion.deflection_mm[settled:])
+        damage = detail.damage(ranges_mm * case.mpa_per_mm, cycles) * steps / (steps - settled)
         envelopes.append(np.maximum.reduceat(np.abs(motion.deflection_mm), parts))
         runs.append((motion.mean_square_mm2, envelopes[-1].max(), motion.lock_in_share, damage))
     mean_square, peak_mm, lock_in_share, damage = map(float, np.mean(runs, axis=0))
