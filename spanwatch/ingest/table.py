@@ -73,7 +73,7 @@ class Table:
     notes: tuple[str, ...] = ()
     zone: tzinfo | None = None  # where the format or the file fixes one
     start_ns: int | None = None  # when relative time is 0, on the file's own clock
-    start_text: str = ""  # as the header has it, for when it could not be read
+    start_text: str = ""  # as the header has it, for when it is in doubt
     rate_hz: float | None = None
     time_column: Column | None = None  # where the format says which it is
     time_format: str | None = None  # and what its numbers count

@@ -230,3 +230,32 @@ def test_counts_are_keyed_by_lane_through_the_repeated_hour(tmp_path):
     site.ingest("time,lane,count\n" + "".join(rows))
     hours = ("26T23", "27T00", "27T01", "27T02")
     assert site.counts() == [(f"2024-10-{h}:00:00Z", lane, "", 5) for h in hours for lane in "12"]
+
+
+@pytest.mark.parametrize("date", ["25/03/14", "25.03.14"])
+@pytest.mark.parametrize(
+    "form", ["time,SG1\n{} 08:00:00,1\n", "Start time: {} 08:00:00\ntime [s],SG1\n0,1\n1,2\n"]
+)
+def test_a_year_that_could_stand_first_is_named_until_a_flag_settles_it(tmp_path, date, form):
+    for order, day in (("", "2014-03-25"), ("dmy", "2014-03-25"), ("ymd", "2025-03-14")):
+        site = Site(tmp_path / f"as {order}")
+        result = site.ingest(form.format(date), *(["--time-format", order] if order else []))
+        assert site.times()[0] == f"{day}T08:00:00Z"
+        assert "--time-format ymd" in result.err if not order else result.err == ""
+
+
+@pytest.mark.parametrize("form", ["%y/%m/%d", "%y.%m.%d", "%d/%m/%y", "%d.%m.%y"])
+@pytest.mark.parametrize("first", [datetime(2025, 3, 14), datetime(2025, 3, 31, 23)])
+def test_the_next_day_shows_where_the_year_stands(tmp_path, monkeypatch, form, first):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 4000)
+    moments = [first + timedelta(minutes=n) for n in range(1500)]
+    site = Site(tmp_path)
+    result = site.ingest("time,SG1\n" + "".join(f"{t:{form} %H:%M},1\n" for t in moments))
+    assert site.times() == [f"{each.isoformat()}Z" for each in moments]
+    assert form.startswith("%y") or result.err == ""
+
+
+@pytest.mark.parametrize("date", ["03/14/25", "14.03.2025", "14-Mar-25", "14.03.99", "14.03.14"])
+def test_a_date_with_one_reading_needs_no_warning(tmp_path, date):
+    result = Site(tmp_path).ingest(f"time,SG1\n{date} 08:00:00,1\n")
+    assert (result.code, result.err) == (0, "")

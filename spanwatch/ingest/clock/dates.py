@@ -12,6 +12,7 @@ from spanwatch.ingest.cells import CLOCK, COMPACT_STAMP, STAMP, tidy
 from spanwatch.ingest.clock.finding import named_parts
 from spanwatch.ingest.clock.numeric import is_serial_day, serial_date
 from spanwatch.ingest.clock.stamps import NO_TIME, date_orders, parse_stamps, pattern_of
+from spanwatch.ingest.clock.years import ORDER_NAMES, place_year
 from spanwatch.ingest.problems import DateOrderError, FileError, Notes, NoTimeError, quoted
 from spanwatch.ingest.table import Block, Column, Table, Wanted
 from spanwatch.schemas.arrays import Ints, Mask
@@ -19,7 +20,6 @@ from spanwatch.schemas.reading import DATE_ORDERS
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[-+]\d\d(:?\d\d)?)?")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _DAY_OF_YEAR = rf"(?P<Y>\d{{4}})-(?P<j>\d{{1,3}})(?: +{CLOCK})?"
 _MINUTES = r"(?P<M>\d\d?):(?P<S>\d\d)[.,](?P<f>\d+)"  # what a spreadsheet leaves of a fast stamp
 
@@ -34,6 +34,7 @@ class Dates:
     is_settled: bool = True  # no later row can show another order
     has_offset: bool = False
     is_iso: bool = False
+    assumed: str = ""
 
     @property
     def has_date(self) -> bool:
@@ -43,7 +44,7 @@ class Dates:
     def description(self) -> str:
         if not self.has_date:
             return "time of day"
-        return f"dates, {_ORDER_NAMES[self.order]}" if self.pattern == STAMP else "dates"
+        return f"dates, {ORDER_NAMES[self.order]}" if self.pattern == STAMP else "dates"
 
     @property
     def wanted(self) -> Wanted:
@@ -74,7 +75,7 @@ class Dates:
             for order in set(DATE_ORDERS) - {self.order}:
                 refuse(
                     ~valid & (parse_stamps(texts, STAMP, order)[0] != NO_TIME),
-                    f"cannot be read {_ORDER_NAMES[self.order]}. Check --time-format, or split "
+                    f"cannot be read {ORDER_NAMES[self.order]}. Check --time-format, or split "
                     "the file where its dates change their form.",
                 )
 
@@ -125,13 +126,13 @@ def dates_in(table: Table, columns: tuple[Column, ...], time_format: str | None)
             break
     else:
         return None
-    order, is_settled = "ymd", True
+    order, is_settled, assumed = "ymd", True, ""
     if pattern == STAMP:
-        order, is_settled = _order(table, columns, sample, time_format)
+        order, is_settled, assumed = _order(table, columns, sample, time_format)
     time_ns, has_offset = parse_stamps(sample, pattern, order)
     is_iso = len(columns) == 1 and pattern == STAMP and bool(_ISO.fullmatch(texts[0]))
     is_aware = bool(has_offset[np.argmax(time_ns != NO_TIME)])
-    return Dates(columns, pattern, order, is_settled, is_aware, is_iso)
+    return Dates(columns, pattern, order, is_settled, is_aware, is_iso, assumed)
 
 
 def _checked(time_format: str) -> str:
@@ -146,29 +147,31 @@ def _checked(time_format: str) -> str:
 
 def _order(
     table: Table, columns: tuple[Column, ...], sample: pa.Array, time_format: str | None
-) -> tuple[str, bool]:
-    """The order of day, month and year, and whether it is beyond doubt."""
+) -> tuple[str, bool, str]:
+    """The order of day, month and year, whether later rows must keep to it, and any warning."""
 
-    def blocks() -> Iterator[pa.Array]:
+    def blocks(rows: slice = slice(None)) -> Iterator[pa.Array]:
         yield sample
         for parse in table.read({column.number: pa.string() for column in columns}, Notes()):
             cells = parse().cells
-            yield _joined(columns, [cells[column.number] for column in columns])
+            yield _joined(columns, [cells[column.number][rows] for column in columns])
 
     orders, _ = date_orders([sample])
     first = next((text for text in sample.to_pylist() if text.strip()), "")
     if re.match(r"\s*\d{4}", first):
-        return "ymd", True
+        return "ymd", True, ""
     letters = re.findall("%([dembByY])", time_format or "")
     asked = "".join(letters).translate(str.maketrans("ebBY", "dmmy")) or time_format
     if asked in DATE_ORDERS:
-        return str(asked), True
+        return str(asked), True, ""
     orders, differ = date_orders(blocks()) if len(orders) > 1 else (orders, False)
     if differ:
-        flags = " or ".join(f"--time-format {each} ({_ORDER_NAMES[each]})" for each in orders)
+        flags = " or ".join(f"--time-format {each} ({ORDER_NAMES[each]})" for each in orders)
         raise DateOrderError(
             f"the date order of {quoted(first)} is ambiguous, and no later row settles it. "
             f"Give {flags}.",
             orders,
         )
-    return orders[0], len(orders) == 1
+    ends = ([text or "" for text in cells.to_pylist()] for cells in blocks(slice(-20, None)))
+    order, assumed = place_year(ends, orders[0])
+    return order, len(orders) == 1, assumed

@@ -181,6 +181,8 @@ def header_time(text: str, time_format: str | None) -> int | None:
     """A single time in a file's header; None if it cannot be read, or can be read in two ways."""
     cells = text_array([text])
     orders, differ = date_orders([cells])
+    if time_format == "ymd" and not re.search(r"[-/.] *\d{4}\b", text.partition(":")[0]):
+        orders, differ = ["ymd"], False
     if differ and time_format not in orders:
         return None
     [time_ns], _ = parse_stamps(cells, STAMP, str(time_format) if differ else orders[0])

@@ -8,15 +8,17 @@ from typing import Literal
 
 import numpy as np
 
+from spanwatch.ingest.arrow import text_array
 from spanwatch.ingest.clock.dates import Dates, dates_in
 from spanwatch.ingest.clock.finding import stated_zone, time_columns
 from spanwatch.ingest.clock.fractions import finer_scale
 from spanwatch.ingest.clock.numeric import sample_values, scale_of, scaled_ns
-from spanwatch.ingest.clock.stamps import NO_TIME
+from spanwatch.ingest.clock.stamps import NO_TIME, date_orders
+from spanwatch.ingest.clock.years import place_year
 from spanwatch.ingest.problems import FileError, NoTimeError, quoted
 from spanwatch.ingest.table import Block, Column, Table, Wanted
 from spanwatch.schemas.arrays import Ints
-from spanwatch.schemas.reading import NUMERIC_TIMES, START_FROM_NAME, Reading
+from spanwatch.schemas.reading import DATE_ORDERS, NUMERIC_TIMES, START_FROM_NAME, Reading
 from spanwatch.schemas.times import DAY_NS, SECOND_NS, iso, parse_time, to_datetime, to_ns, zone
 
 _DIGITS_OF_A_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6}(\.\d+)?|\d{9})?")
@@ -51,6 +53,16 @@ class Timing:
 
 def timing_of(table: Table, reading: Reading, file_name: str, default_zone: tzinfo) -> Timing:
     """Raises NoTimeError if the table needs a start or a rate that nobody gave."""
+    timing = _timing(table, reading, file_name, default_zone)
+    is_given = reading.start or reading.time_format in DATE_ORDERS
+    if timing.source == "stamps" or is_given or not table.start_text:
+        return timing
+    [order, *_], _ = date_orders([text_array([table.start_text])])
+    _, doubt = place_year([[table.start_text]], order)
+    return replace(timing, assumed=f"{timing.assumed} {doubt}".strip())
+
+
+def _timing(table: Table, reading: Reading, file_name: str, default_zone: tzinfo) -> Timing:
     columns = time_columns(table, reading)
     stated = table.zone or (stated_zone(columns[0]) if columns else None)
     local = zone(reading.timezone) if reading.timezone else default_zone
@@ -163,6 +175,7 @@ def _stamped(dates: Dates, clock_zone: tzinfo) -> Timing:
         dates.wanted,
         UTC if dates.has_offset else clock_zone,
         date_order=dates.order if dates.is_settled and dates.order != "ymd" else None,
+        assumed=dates.assumed,
     )
 
 

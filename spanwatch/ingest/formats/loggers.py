@@ -53,11 +53,8 @@ def _plain(head: Head, reading: Reading) -> Table:
     if len(starts) != 1 or not time_unit(table.columns[0].unit):
         return table
     has_offset = re.search(r":\d\d.*[-+]\d", starts[0])  # a table's start is on its own clock
-    return (
-        table
-        if has_offset
-        else replace(table, start_ns=header_time(starts[0], reading.time_format))
-    )
+    start_ns = None if has_offset else header_time(starts[0], reading.time_format)
+    return table if start_ns is None else replace(table, start_ns=start_ns, start_text=starts[0])
 
 
 def _toa5(head: Head, reading: Reading) -> Table:
