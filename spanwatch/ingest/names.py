@@ -24,7 +24,8 @@ _TIME_UNIT_SPELLINGS = {
 _RAW_UNITS = re.compile(r"[muμ]?v(/v)?|volts?|ma|px|pixels?|counts|k?hz|ohms?|nm")
 _OTHER_UNITS = re.compile(
     r"[-–%°#1]|g|mg|m/s\^?2|deg\w?|degrees?|rad|[hk]pa|m?bar|ts|rn|text|code|unitless|veh(/h)?"
-    r"|[ymdhs/:. -]{6,}|utc|a|w/m\^?2|rpm|db|ft|lbf?|k?nm"
+    r"|[ymdhs/:. -]{6,}|utc|a|w/m\^?2|rpm|db|ft|lbf?|k?nm|gpa|[kp]sf|ppm|kgf|tonf|dan"
+    r"|((k|m|da)?n|kg?f|k[gp]|t(on)?f?|lb[fs]?|kips?) ?/ ?([cm]?m|in|ft)\^?[23]?"
 )
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})", re.DOTALL)
 _SUFFIXED = re.compile(r"(.*?\S)(?: in | / |, |[ _/])([^\s_]+)", re.DOTALL)
@@ -32,6 +33,11 @@ _TIME_WORDS = re.compile(
     r"time|stamp|date|datum|zeit|temps|tiempo|tempo|fecha|hora\b|heure|tijd|czas|\btid\b|epoch|unix"
     r"|elapsed|\butc\b|时间|時間|时段|时刻|日期|時刻|日時|시간|время|дата"
     r"|^(t|ts|x value|s|secs?|seconds?|ms|millis|t (s|ms|us|ns|sec))$"
+)
+_LAST_TIME_WORD = re.compile(rf"(?:{_TIME_WORDS.pattern})s?[ \d]*$")
+_ONLY_LIKE_TIME = re.compile(
+    r"(real|life|over|vs|versus) ?time|time ?(histor|series|domain|averag)|echtzeit|zeit(reihe|verl)"
+    r"|(temps|tiempo|tempo) r[ée][ae]l|(up|vali|consoli|candi)date|date[ni]|tempor"
 )
 _COUNTER_WORDS = re.compile(
     r"rec(ord)?( ?(no|nbr|num|number|id))?|rn|index|idx|row|line|sample( ?(no|number|index))?|scan"
@@ -101,6 +107,16 @@ def is_time_name(name: str) -> bool:
     if name.strip() == "Ts":  # a sonic anemometer's temperature
         return False
     return _TIME_WORDS.search(plain(name)) is not None
+
+
+def only_sounds_like_time(name: str) -> bool:
+    """As `Realtime stress` and `SG_update` do."""
+    return is_time_name(name) and not _TIME_WORDS.search(_ONLY_LIKE_TIME.sub("_", plain(name)))
+
+
+def ends_in_time_word(name: str) -> bool:
+    """As `Test time` and `Time 2` do, which can be nothing but times."""
+    return _LAST_TIME_WORD.search(plain(name)) is not None
 
 
 def is_counter(column: Column) -> bool:

@@ -3,7 +3,8 @@
 import pytest
 
 from spanwatch.ingest.formats import delimited
-from tests.support.files import ANEMOMETER, GAUGE, SECOND_GAUGE, Site
+from tests.support.commands import run
+from tests.support.files import ANEMOMETER, GAUGE, SECOND_GAUGE, Site, write
 
 A, B, C = (f"2024-03-14 08:00:0{second}" for second in range(3))
 TIMES = [f"2024-03-14T08:00:0{second}Z" for second in range(3)]
@@ -199,3 +200,40 @@ def test_a_long_layout_may_number_its_sensors(tmp_path):
     site = Site(tmp_path, GAUGE + "column = 7\n" + SECOND_GAUGE + 'column = "8"')
     site.ingest(f"time,channel,value\n{A},7,1\n{A},8,10\n{B},7,2\n{B},8,20\n")
     assert (site.values(), site.values("SG2")) == ([1, 2], [10, 20])
+
+
+@pytest.mark.parametrize(
+    ("cells", "unit"),
+    [
+        ("UTC,kN/cm²,kN/cm²", "kN/cm²"),
+        (",GPa,GPa", "GPa"),
+        (",GPa,kgf/cm2", "GPa"),
+        ("UTC,digits,digits", "digits"),
+        (",dyn/cm²,dyn/cm²", "dyn/cm²"),
+    ],
+)
+def test_a_row_of_units_that_cannot_be_converted_is_named(tmp_path, cells, unit):
+    result = Site(tmp_path).ingest(f"time,SG1,SG2\n{cells}\n{A},1,2\n{B},3,4\n")
+    assert "has no scale" in result.err and f"'SG1' in {unit}" in result.err
+
+
+def test_a_known_unit_among_unknown_ones_may_contradict_the_sensor(tmp_path):
+    result = Site(tmp_path).ingest(f"time,SG1,a1,a2\n,MPa,digits,digits\n{A},1,2,3\n")
+    assert result.code == 1 and "is in 'MPa', but bridge.toml" in result.err
+
+
+def test_a_row_of_places_is_no_row_of_units(tmp_path):
+    result = Site(tmp_path).ingest(f"time,SG1,SG2\n,North,South\n{A},1,2\n{B},3,4\n")
+    assert (result.code, result.err) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "name", ["Realtime stress", "SG_update", "Messdaten", "Temporary 2", "Time at peak stress"]
+)
+@pytest.mark.parametrize("time", ["time", "Time since start", "Realtime", None])
+def test_a_signal_is_counted_though_its_name_holds_a_word_for_time(tmp_path, name, time):
+    rows = [(time, name, "SG1"), *((n, n % 2 * 5, n % 3) for n in range(20))]
+    text = "".join(",".join(map(str, row[0 if time else 1 :])) + "\n" for row in rows)
+    channels = run("count", write(tmp_path / "data.csv", text), "--json").json["channels"]
+    assert list(channels) == [name, "SG1"]
+    assert (channels[name]["cycles"], channels[name]["max_range_mpa"]) == (9.5, 5)

@@ -10,7 +10,15 @@ import numpy as np
 from spanwatch.ingest.cells import MERIDIEM, OFFSET, TIME_KINDS
 from spanwatch.ingest.clock.fractions import in_two_parts
 from spanwatch.ingest.clock.numeric import is_serial_day, sample_values, unix_unit
-from spanwatch.ingest.names import is_time_name, plain, require_column, split_unit, time_unit
+from spanwatch.ingest.names import (
+    ends_in_time_word,
+    is_time_name,
+    only_sounds_like_time,
+    plain,
+    require_column,
+    split_unit,
+    time_unit,
+)
 from spanwatch.ingest.table import Column, Table
 from spanwatch.schemas.reading import Reading
 from spanwatch.schemas.times import zone
@@ -62,9 +70,14 @@ def is_time(column: Column) -> bool:
     if len(bare) <= 2 and bare.isascii():  # T may be a temperature, and S a stress
         is_timed = is_time_name(bare) or column.unit == "s"
         return is_timed and column.kind == "number" and _rises(column)
-    return column.kind != "empty" and (
-        is_time_name(bare) or (column.unit == "s" and _rises(column))
-    )
+    if column.kind == "empty" or not is_time_name(bare):
+        return column.kind != "empty" and column.unit == "s" and _rises(column)
+    if column.kind == "text" or time_unit(column.unit) or unix_unit(column):
+        return True
+    # A signal's name may hold a word for time too, so the values have their say.
+    if only_sounds_like_time(bare):
+        return _ticks(column)
+    return ends_in_time_word(bare) or _rises(column) or _rises(column, sign=-1)
 
 
 def _merit(columns: Sequence[Column]) -> tuple[bool, ...]:
@@ -75,18 +88,21 @@ def _merit(columns: Sequence[Column]) -> tuple[bool, ...]:
     return is_full, has_clock, len(set(rows)) > 1, is_utc, is_time_name(columns[0].name)
 
 
-def _rises(column: Column) -> bool:
-    steps = np.diff(sample_values(column))
+def _rises(column: Column, sign: int = 1) -> bool:
+    steps = sign * np.diff(sample_values(column))
     return not len(steps) or bool((steps >= 0).mean() > 0.9 and steps.any())
 
 
 def _looks_like_time(column: Column) -> bool:
     """A first column with no name, which rises as only a clock does."""
-    steps = np.diff(sample_values(column))
     if column.name or column.kind != "number" or not _rises(column):
         return False
-    if unix_unit(column):
-        return True
+    return bool(unix_unit(column)) or _ticks(column)
+
+
+def _ticks(column: Column) -> bool:
+    """Whether the values rise in even steps."""
+    steps = np.diff(sample_values(column))
     step = np.median(steps) if len(steps) > 1 else 0
     return bool(step > 0 and (np.abs(steps - step) <= 0.5 * step).mean() > 0.8)
 

@@ -10,7 +10,7 @@ from spanwatch.ingest.arrow import text_array
 from spanwatch.ingest.cells import decimal_marks, is_missing, kind_of
 from spanwatch.ingest.formats.encoding import other_readings
 from spanwatch.ingest.formats.layout import SUMMARY, Layout, Row, trimmed
-from spanwatch.ingest.names import split_unit
+from spanwatch.ingest.names import is_unit, split_unit
 from spanwatch.ingest.problems import FileError, Notes, quoted
 from spanwatch.ingest.table import Block, Column
 from spanwatch.schemas.spreadsheets import from_text
@@ -33,7 +33,8 @@ def columns_of(
     repeats = Counter(names)
     columns = []
     for at, name in enumerate(names):
-        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", _cell(layout.units, at)) or split_unit(name)[1]
+        unit = re.sub(r"^[\[(](.*)[\])]$", r"\1", _cell(layout.units, at))
+        unit = unit if is_unit(unit) else split_unit(name)[1] or unit
         others = [other for row in layout.other_names if (other := _cell(row, at))]
         aliases = [*others, *(f"{other} {name}" for other in others)]
         aliases += [f"{name} {unit}"] if _cell(layout.units, at) else []

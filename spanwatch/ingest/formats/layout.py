@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from spanwatch.ingest import limits
 from spanwatch.ingest.cells import TIME_KINDS, Kind, kind_of, usual_kind
-from spanwatch.ingest.names import is_time_name, is_unit
+from spanwatch.ingest.names import is_time_name, is_unit, time_unit
 from spanwatch.ingest.problems import FileError, NoDataError
 
 Row = Sequence[str]
@@ -17,6 +17,7 @@ SUMMARY = re.compile(
     r"|(min|max)(imum)?|std(\.? ?dev)?|count|range|\w*([合总]计|[大小均]值|变幅))\s*[.:]?\s*"
 )
 _STATISTIC = re.compile(r"(?i)smp|avg|max|min|std|tot|wvc|tmx|tmn|mean|[-=_*]+")
+_UNIT_SIGNS = re.compile(r"[a-zA-Z]/[a-z]|[²³^°µμ‰·]")
 _SHORT_RUN = 3  # rows of numbers that may still belong to a preamble
 
 
@@ -101,11 +102,13 @@ def find_layout(rows: Sequence[Row], comments: dict[int, Row], header_line: int 
         return Layout(first, len(shape.kinds), sample)
     names = trimmed(comments.get(at, rows[at]))
     others = [row for n, row in above.items() if n != at and shape.is_header(row)][-3:]
-    units = next((row for n, row in above.items() if n > at and _are_units(row)), ())
+    under = [row for n, row in above.items() if n > at]
+    units = next(filter(_are_units, under), ())
     width = max(len(shape.kinds), len(names))
     if width > limits.COLUMNS:
         raise FileError(f"has more than {limits.COLUMNS:,} columns.")
     other_names = tuple(row for row in others if row is not units)
+    units = units or next((row for row in under if _may_be_units(row, shape)), ())
     return Layout(first, width, sample, names, units, other_names, at, at in comments)
 
 
@@ -165,6 +168,15 @@ def _are_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
     known = sum(is_unit(cell) or bool(re.fullmatch(r"[\[(].*[\])]", cell)) for cell in cells)
     return known > 0 and known * 2 >= len(cells)
+
+
+def _may_be_units(row: Row, shape: _Shape) -> bool:
+    """Units that are mostly unknown here still must not pass for the sensors' own."""
+    cells = [cell.strip() for cell in row if kind_of(cell) == "text"]
+    return shape.is_header(row) and any(
+        time_unit(cell) or (len(cell) > 1 and is_unit(cell)) or _UNIT_SIGNS.search(cell)
+        for cell in cells
+    )
 
 
 def _names_row(above: dict[int, Row], comments: dict[int, Row], shape: _Shape) -> int | None:
