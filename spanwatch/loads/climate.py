@@ -1,10 +1,12 @@
 """The scenarios of wind and traffic, and how often each occurs at a site.
 
 A cell is one scenario: `traffic * 9 + wind`. Traffic is UNKNOWN, FREE or BUSY. Wind is UNKNOWN or
-a cross-wind bin from 1 to 8, those of Wu et al. 2019, Table 2.
+a cross-wind bin from 1 to 8, those of Wu et al. 2019, Table 2. A wind with no direction is
+in the climate at its whole speed. Its stress is in the cell `UNDIRECTED + traffic`: that wind may
+have blown along the deck, and would then dilute the bin of its speed.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,7 +16,7 @@ from spanwatch.schemas.arrays import Floats, Ints
 UNKNOWN, FREE, BUSY = 0, 1, 2
 STATES = (FREE, BUSY)
 BINS = tuple(range(1, 9))
-CELLS = 27
+CELLS = UNDIRECTED = 27
 BIN_EDGES_MS = (0.0, 0.5, 3.0, 6.0, 9.0, 12.0, 15.0, 18.0)
 # The speed that stands for each bin in the paper, by the bin's number.
 NOMINAL_SPEEDS_MS = (0.0, 0.0, 2.0, 4.5, 7.5, 10.5, 13.5, 16.5, 20.0)
@@ -30,7 +32,7 @@ def cell_of(traffic: _Index, wind: _Index) -> _Index:
 
 def parts_of(cell: int) -> tuple[int, int]:
     """A cell's traffic state and wind bin."""
-    return divmod(cell, len(BINS) + 1)
+    return divmod(cell, len(BINS) + 1) if cell < UNDIRECTED else (cell - UNDIRECTED, UNKNOWN)
 
 
 def cross_wind_ms(speed_ms: Floats, direction_deg: Floats, axis_deg: float) -> Floats:
@@ -59,6 +61,24 @@ class Climate:
     """The speed that stands for each bin, by its number."""
     busy_factor: float = 1.0
     """The flow of busy traffic over that of free traffic."""
+    undirected: Floats = field(default_factory=lambda: np.zeros((2, 3, len(BINS) + 1)))
+    """The part of `seconds` with no direction, then its sums of seconds × speed ** SPEED_ORDER."""
+
+    def less(self, cell: int, time_s: float) -> "Climate":
+        """The record without some time of one cell. Of wind with no direction the lightest goes."""
+        seconds, (traffic, wind) = self.seconds.copy(), parts_of(cell)
+        if cell < UNDIRECTED:
+            seconds[traffic, wind] = max(seconds[traffic, wind] - time_s, 0.0)
+            return replace(self, seconds=seconds)
+        held_s, moments = self.undirected[:, traffic]
+        taken_s = np.clip(time_s - (np.cumsum(held_s) - held_s), 0.0, held_s)
+        seconds[traffic] -= taken_s
+        speeds_ms = list(self.speeds_ms)
+        for wind in np.flatnonzero((taken_s > 0) & seconds.any(axis=0)):
+            moment = self.seconds[:, wind].sum() * speeds_ms[wind] ** SPEED_ORDER
+            moment = max(moment - moments[wind] * taken_s[wind] / held_s[wind], 0.0)
+            speeds_ms[wind] = float((moment / seconds[:, wind].sum()) ** (1 / SPEED_ORDER))
+        return replace(self, seconds=seconds, speeds_ms=tuple(speeds_ms))
 
     @property
     def has_wind(self) -> bool:

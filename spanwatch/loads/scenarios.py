@@ -5,7 +5,9 @@ This is Wu et al. 2019, section 4, but weighted by cycles, so that it is Miner's
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+import numpy as np
 
 from spanwatch.fatigue.curves import Curve
 from spanwatch.fatigue.spectrum import Spectrum, equivalent_range_mpa, histogram, spectrum_of
@@ -14,11 +16,13 @@ from spanwatch.loads.climate import (
     CELLS,
     FREE,
     STATES,
+    UNDIRECTED,
     UNKNOWN,
     Climate,
     bin_limits_ms,
     cell_of,
     parts_of,
+    wind_bin,
 )
 from spanwatch.loads.excess import beyond, with_moment
 from spanwatch.loads.filling import Table
@@ -64,11 +68,28 @@ def weigh(
     the count over the whole record, which also has the cycles that span windows.
     """
     measured = {cell: each for cell, each in measured.items() if each.seconds > 0}
+    forecast = _weigh(measured, total, climate, curve, cutoff_mpa)
+    if max(measured, default=0) < UNDIRECTED or _dividers(measured, climate)[1]:
+        return forecast
+    # A dead vane has left too little stress in a known wind. Its speed may only raise the rate.
+    by_speed = _weigh(_by_whole_speed(measured), total, climate, curve, cutoff_mpa)
+    least = forecast.damage_per_year if forecast else total.rate.damage * YEAR_S
+    return by_speed if by_speed and by_speed.damage_per_year > least else forecast
+
+
+def _weigh(
+    measured: Mapping[int, Response],
+    total: Response,
+    climate: Climate,
+    curve: Curve,
+    cutoff_mpa: float,
+) -> Forecast | None:
     by_traffic, by_wind = _dividers(measured, climate)
     if not (by_traffic or by_wind):
         return None
     cells, others = _sorted_out(measured, climate, by_traffic, by_wind)
-    times = _without(climate, others).times(by_traffic, by_wind)
+    climate = _without(climate, others)
+    times = climate.times(by_traffic, by_wind)
     table = _table(cells, times, climate, curve, cutoff_mpa)
     rates = {cell: table.rate(cell) for cell in times}
     shares = {cell: time / sum(times.values()) for cell, time in times.items()}
@@ -85,6 +106,15 @@ def weigh(
     rate = spanning.onto(Response.join(rates[cell].times(share) for cell, share in shares.items()))
     traffic = spanning.onto(traffic) if by_wind else rate
     return _forecast(rate, traffic, rows, by_wind, curve.m, cutoff_mpa)
+
+
+def _by_whole_speed(measured: Mapping[int, Response]) -> dict[int, Response]:
+    """With the stress in a wind that has no direction put in the bin of that wind's mean speed."""
+    parts: dict[int, list[Response]] = defaultdict(list)
+    for cell, response in measured.items():
+        wind = int(wind_bin(np.array(response.speed_ms)))
+        parts[cell if cell < UNDIRECTED else cell_of(parts_of(cell)[0], wind)].append(response)
+    return {cell: Response.join(each) for cell, each in parts.items()}
 
 
 def _dividers(measured: Mapping[int, Response], climate: Climate) -> tuple[bool, bool]:
@@ -125,10 +155,9 @@ def _sorted_out(
 
 def _without(climate: Climate, others: Mapping[int, Response]) -> Climate:
     """The record less the half-known time that enters the forecast as it was measured."""
-    seconds = climate.seconds.copy()
+    less = climate
     for cell, response in others.items():
-        seconds[parts_of(cell)] = max(seconds[parts_of(cell)] - response.seconds, 0.0)
-    less = replace(climate, seconds=seconds)
+        less = less.less(cell, response.seconds)
     intact = (less.has_wind, less.has_traffic) == (climate.has_wind, climate.has_traffic)
     return less if intact else climate
 

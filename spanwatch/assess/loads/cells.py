@@ -8,11 +8,13 @@ from spanwatch.assess.loads.summary import Summary, Totals, put_if_changed
 from spanwatch.assess.loads.windows import traffic_windows, wind_windows, windows_shelf
 from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.climate import (
+    BINS,
     BUSY,
     CELLS,
     FREE,
     NOMINAL_SPEEDS_MS,
     SPEED_ORDER,
+    UNDIRECTED,
     Climate,
     cell_of,
     wind_bin,
@@ -51,35 +53,43 @@ def update_cells(config: Config, ledger: Ledger, changed: Mapping[str, set[int]]
     if is_new:
         days.update(shelf.keys(), *(windows_shelf(ledger, *each).keys() for each in chosen.items()))
     for day in sorted(days):
-        cells, powers, flows = _day(ledger, chosen, day)
+        binned, undirected, powers, flows = _day(ledger, chosen, day)
+        cells = np.where(undirected, UNDIRECTED + binned // (len(BINS) + 1), binned)
         record = {"cells": cells.astype(np.int8), "powers": powers} if cells.any() else None
         if put_if_changed(shelf, day, record):
             altered.add(day)
-        tally = Tally.of(cells, np.ones(WINDOWS_PER_DAY), powers, flows)
+        tally = Tally.of(binned + CELLS * undirected, np.ones(WINDOWS_PER_DAY), powers, flows)
         totals.put(day, Summary(tallies={_CELLS: tally.where(tally.keys > 0)}) if record else None)
     ledger.put(_CLIMATE, {"sensors": chosen, _CELLS: totals.total().tallies.get(_CELLS)})
     return altered
 
 
-def _day(ledger: Ledger, chosen: Mapping[str, str], day: int) -> tuple[Ints, Floats, Floats]:
+def _day(ledger: Ledger, chosen: Mapping[str, str], day: int) -> tuple[Ints, Ints, Floats, Floats]:
+    """Each window's cell in the climate, 1 if its wind has no direction, its power and its flow."""
     speeds_ms, flows = np.full(WINDOWS_PER_DAY, np.nan), np.zeros(WINDOWS_PER_DAY)
-    states = np.zeros(WINDOWS_PER_DAY, np.int64)
+    states, undirected = np.zeros((2, WINDOWS_PER_DAY), np.int64)
     if "wind" in chosen and (wind := wind_windows(ledger, chosen["wind"], day)):
-        speeds_ms[wind.time_ns % DAY_NS // WINDOW_NS] = wind.scenario_ms
+        at = wind.time_ns % DAY_NS // WINDOW_NS
+        speeds_ms[at], undirected[at] = wind.scenario_ms, wind.undirected
     if "traffic" in chosen and (traffic := traffic_windows(ledger, chosen["traffic"], day)):
         at = traffic.time_ns % DAY_NS // WINDOW_NS
         states[at], flows[at] = np.where(traffic.busy, BUSY, FREE), traffic.lane_flow_per_hour
-    return cell_of(states, wind_bin(speeds_ms)), np.nan_to_num(speeds_ms) ** SPEED_ORDER, flows
+    cells = cell_of(states, wind_bin(speeds_ms))
+    return cells, undirected, np.nan_to_num(speeds_ms) ** SPEED_ORDER, flows
 
 
 def read_climate(ledger: Ledger) -> Climate:
     if (tally := (ledger.get(_CLIMATE) or {}).get(_CELLS)) is None:
         return Climate()
-    grid = np.zeros((3, CELLS))
+    grid = np.zeros((3, 2 * CELLS))
     grid[:, tally.keys] = tally.sums.T
-    windows, powers, flows = grid.reshape(3, 3, -1)
+    directed, undirected = grid.reshape(3, 2, 3, -1).swapaxes(0, 1)
+    windows, powers, flows = directed + undirected
     by_bin = zip(windows.sum(axis=0), powers.sum(axis=0), NOMINAL_SPEEDS_MS, strict=True)
     speeds_ms = [float((p / n) ** (1 / SPEED_ORDER)) if n else usual for n, p, usual in by_bin]
     free, busy = (float(flows[s].sum() / max(windows[s].sum(), 1)) for s in (FREE, BUSY))
     factor = min(busy / free, _HIGHEST_BUSY_FACTOR) if free > 0 else _HIGHEST_BUSY_FACTOR
-    return Climate(windows * (WINDOW_NS / SECOND_NS), tuple(speeds_ms), max(factor, 1.0))
+    window_s = WINDOW_NS / SECOND_NS
+    return Climate(
+        windows * window_s, tuple(speeds_ms), max(factor, 1.0), undirected[:2] * window_s
+    )

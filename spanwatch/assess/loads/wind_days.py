@@ -13,7 +13,7 @@ from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.climate import UNKNOWN, cross_wind_ms, wind_bin
 from spanwatch.loads.intervals import Overlaps, Stamps, gap_tally, usual_gap_ns
 from spanwatch.loads.rose import Winds
-from spanwatch.schemas.arrays import Floats, Ints
+from spanwatch.schemas.arrays import Floats, Ints, Mask
 from spanwatch.schemas.times import DAY_NS, SECOND_NS, WINDOW_NS, WINDOWS_PER_DAY, to_datetime
 
 _WINDOW_S = WINDOW_NS / SECOND_NS
@@ -36,6 +36,8 @@ class WindWindows:
     cross_wind_ms: Floats
     scenario_ms: Floats
     """The speed that decides its scenario: the cross-wind, or the mean where that stands in."""
+    undirected: Mask
+    """Its mean stands in for want of a direction, among windows that go by their cross-wind."""
 
     @property
     def long_enough(self) -> Ints:
@@ -86,6 +88,7 @@ def _means(rows: Rows, stamps: Stamps, rules: Rules, habits: Habits) -> Rows:
         # A calm needs no direction. But while the vane is dead, calms alone would be counted.
         calm_day = ~np.isin(day, day[mean > 0]) & habits.has_direction
         cross_ms[(mean == 0) & (np.isin(day, day[~np.isnan(direction_deg)]) | calm_day)] = 0.0
+    by_cross = by_cross_wind(rules, habits)
     return Rows(
         {
             "first_ns": start_ns,
@@ -98,7 +101,8 @@ def _means(rows: Rows, stamps: Stamps, rules: Rules, habits: Habits) -> Rows:
             "turbulence_intensity": np.sqrt(variance) / np.where(turbulent, mean, np.nan),
             "direction_deg": direction_deg,
             "cross_wind_ms": cross_ms,
-            "scenario_ms": cross_ms if by_cross_wind(rules, habits) else mean_ms,
+            "scenario_ms": np.where(by_cross & ~np.isnan(cross_ms), cross_ms, mean_ms),
+            "undirected": by_cross & np.isnan(cross_ms),
         }
     )
 

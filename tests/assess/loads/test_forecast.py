@@ -55,3 +55,59 @@ def test_loads_that_come_late_change_the_rate_only_by_what_they_add(tmp_path):
     store(config, counts(86_400 + np.arange(14_400) * 600, 80))
     rows = assess(config)["suspenders"]["S"]["scenarios"]
     assert sum(row["share"] for row in rows if row["traffic"] == "busy") > 0.99
+
+
+def rate_with(folder, speeds, directions, cross_ms):
+    """The yearly rate, where the stress record is of the first windows, with these cross-winds."""
+    folder.mkdir(exist_ok=True)
+    config, seconds = bridge(folder, site="axis_deg = 0", more=LOADS), np.arange(len(speeds)) * 600
+    store(config, swaying(cross_ms, 30), *wind(seconds, speed=speeds, direction=directions))
+    return assess(config)["suspenders"]["S"]["damage_per_year"]
+
+
+def usual_then(low_ms, high_ms):
+    """Two usual days with a direction, and then one of these speeds with none."""
+    rng = np.random.default_rng(3)
+    speeds = np.append(8 * rng.weibull(2, 288), rng.uniform(low_ms, high_ms, 144))
+    return speeds, np.repeat([90, np.nan], [288, 144])
+
+
+def test_a_storm_with_a_dead_vane_counts_as_cross_wind(tmp_path):
+    speeds, directions = usual_then(20, 26)
+    rate = rate_with(tmp_path / "dead", speeds, directions, speeds[:288])
+    assert rate == pytest.approx(rate_with(tmp_path / "sound", speeds, 90, speeds[:288]))
+    assert rate == pytest.approx(true_rate(speeds, 30), rel=0.05)
+
+
+@pytest.mark.parametrize(("limits_ms", "across"), [((20, 26), 1), ((12, 18), 0), ((0, 2), 1)])
+def test_stress_measured_with_a_dead_vane_is_counted_once(tmp_path, limits_ms, across):
+    speeds, directions = usual_then(*limits_ms)
+    cross_ms = np.where(np.isnan(directions), across * speeds, speeds)
+    rate = rate_with(tmp_path, speeds, directions, cross_ms)
+    assert rate == pytest.approx(true_rate(cross_ms, 30), rel=1e-3)
+
+
+def test_wind_along_the_deck_with_a_dead_vane_does_not_dilute_the_bin_of_its_speed(tmp_path):
+    speeds, directions = usual_then(12, 15)
+    cross_ms = np.where(np.isnan(directions), 0, speeds)
+    later = np.random.default_rng(4).uniform(12, 15, 1000)
+    rate = rate_with(tmp_path, np.r_[speeds, later], np.r_[directions, [90] * 1000], cross_ms)
+    assert rate == pytest.approx(true_rate(np.r_[cross_ms, later], 30), rel=0.1)
+
+
+def test_a_gauge_that_has_only_known_a_dead_vane_is_still_weighted_by_the_wind(tmp_path):
+    rng = np.random.default_rng(5)
+    speeds = np.append(rng.uniform(0, 9, 144), 8 * rng.weibull(2, 1000))
+    rate = rate_with(tmp_path, speeds, np.repeat([np.nan, 90], [144, 1000]), speeds[:144])
+    truth = true_rate(speeds, 30)
+    # One bin is known, so its traffic is taken for wind too.
+    all_as_wind = true_rate(speeds[:144], 30) * np.mean(speeds**6) / np.mean(speeds[:144] ** 6)
+    assert true_rate(speeds[:144], 30) < truth / 5
+    assert truth < rate < all_as_wind + true_rate(speeds[:144], 30)
+
+
+def test_stress_from_a_calm_with_a_dead_vane_does_not_stand_for_the_storm_after_it(tmp_path):
+    speeds, directions = usual_then(0, 2)
+    every = np.append(speeds, np.random.default_rng(6).uniform(20, 26, 144))
+    rate = rate_with(tmp_path, every, np.append(directions, [np.nan] * 144), speeds)
+    assert rate == pytest.approx(true_rate(every, 30), rel=0.05)
