@@ -30,8 +30,9 @@ Riding = tuple[Tracks, Springs] | None
 
 def stresses(
     structure: Structure, system: Floats, effect: Floats, rate_hz: int, riding: Riding = None
-) -> Floats:
-    """[step, suspender], from the `effect` of the known loads on `structure.lines`.
+) -> tuple[Floats, Floats]:
+    """[step, suspender], from the `effect` of the known loads on `structure.lines`, and the loads
+    of [row, step, component] that the vehicles' bouncing added.
 
     The stress is the static one from the influence lines, plus what each mode has moved beyond
     its own static answer to the same loads: the mode-acceleration method.
@@ -40,12 +41,12 @@ def stresses(
     motion = march(structure, system, modal_load, rate_hz, riding)
     beyond_static = motion.displacement - motion.load / structure.stiffness
     stress: Floats = static + beyond_static @ structure.modal_stress
+    bounce = np.zeros((*motion.bounce_n.shape, 3))
     if riding:
-        bounce = np.zeros((*motion.bounce_n.shape, 3))
         bounce[..., VERTICAL] = motion.bounce_n
         lines, seconds = structure.influence, len(effect) // rate_hz
         stress += sweep(riding[0], bounce, lines, structure.spacing_m, seconds, rate_hz)
-    return stress
+    return stress, bounce
 
 
 def march(

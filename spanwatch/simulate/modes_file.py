@@ -8,11 +8,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.model import Model, Positive, load_model
 from spanwatch.schemas.sensors import Name
 from spanwatch.schemas.simulation import Damping
-from spanwatch.simulate.structure import Structure, stations_m
+from spanwatch.simulate.structure import Line, Structure, stations_m
 
 
 class _AlongTheDeck(Model):
@@ -85,9 +84,10 @@ def read_modes(path: Path) -> Structure:
     x_m = np.array(file.x_m) - file.x_m[0]
     stations, absent = stations_m(x_m[-1]), np.zeros(len(x_m))
 
-    def at_stations(line: _AlongTheDeck) -> Floats:
-        return np.column_stack([np.interp(stations, x_m, c or absent) for c in line.components])
+    def as_given(line: _AlongTheDeck, factor: float = 1.0) -> Line:
+        return Line(x_m, factor * np.column_stack([c or absent for c in line.components]))
 
+    exact = {line.id: as_given(line, 1e-3) for line in file.suspenders}
     modes = sorted(file.modes, key=lambda mode: mode.frequency_hz)
     ids = tuple(line.id for line in file.suspenders)
     scale = np.array([mode.mass_kg for mode in modes]) ** -0.5
@@ -95,9 +95,10 @@ def read_modes(path: Path) -> Structure:
     return Structure(
         length_m=float(x_m[-1]),
         suspenders=ids,
-        influence=np.stack([at_stations(line) for line in file.suspenders], axis=2) / 1e3,
+        influence=np.stack([line.at(stations).values for line in exact.values()], axis=2),
         frequency_hz=np.array([mode.frequency_hz for mode in modes]),
         damping=np.array([mode.damping for mode in modes]),
-        shapes=np.stack([at_stations(mode) for mode in modes], axis=2) * scale,
+        shapes=np.stack([as_given(mode).at(stations).values for mode in modes], axis=2) * scale,
         modal_stress=stress_mpa * scale[:, None],
+        exact=exact,
     )

@@ -25,8 +25,9 @@ def sweep(
 ) -> Floats:
     """[step, line]: the sum over all vehicles of load times line, where each vehicle then is.
 
-    `lines` is [station, component, line]. `loads` is [row, step, component], with one step for
-    a load that holds through its second. The torque of a vertical load's offset is added here.
+    `lines` is [station, component, line]. `loads` is [row, step, component], and each of its
+    steps holds for an equal part of the second. The torque of a vertical load's offset is added
+    here.
     """
     effect = np.zeros((seconds * rate_hz, lines.shape[2]))
     station = tracks.x_m / spacing_m
@@ -51,7 +52,7 @@ def _sweep(
             if at < 0 or at >= len(lines) - 1:
                 continue
             left, step = int(at), second[row] * rate_hz + part
-            right_share, held = at - left, min(part, loads.shape[1] - 1)
+            right_share, held = at - left, part * loads.shape[1] // rate_hz
             offset_m = y_m[row, 0] + gone * (y_m[row, 1] - y_m[row, 0])
             for component in range(3):
                 load = loads[row, held, component]

@@ -1,5 +1,6 @@
 """Ten minutes of every suspender's stress under traffic and wind."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from spanwatch.schemas.simulation import Simulation
 from spanwatch.simulate.aerodynamics import Aerodynamics
 from spanwatch.simulate.dynamics import stresses
 from spanwatch.simulate.moving_loads import Tracks, sweep
+from spanwatch.simulate.peaks import Sampling, samplings, sharpened
 from spanwatch.simulate.structure import Structure, stations_m
 from spanwatch.simulate.traffic import Fleet, cross, crossing_s
 from spanwatch.simulate.vehicles import rough_road, springs, weight_loads, wind_loads
@@ -29,13 +31,16 @@ class Rig:
     structure: Structure
     quick: bool
     rate_hz: int
+    sharp: Mapping[str, Sampling]
+    """The suspenders that need finer steps than `rate_hz`."""
 
     @staticmethod
     def of(settings: Simulation, structure: Structure, *, quick: bool) -> "Rig":
         highest_hz = _HIGHEST_MODE_HZ["quick" if quick else "full"]
         kept = structure.up_to(highest_hz)
-        rate_hz = np.ceil(_STEPS_PER_CYCLE * kept.frequency_hz.max(initial=highest_hz))
-        return Rig(settings, kept, quick, int(min(rate_hz, _FASTEST_STEPS_HZ)))
+        wanted_hz = np.ceil(_STEPS_PER_CYCLE * kept.frequency_hz.max(initial=highest_hz))
+        rate_hz = int(min(wanted_hz, _FASTEST_STEPS_HZ))
+        return Rig(settings, kept, quick, rate_hz, samplings(kept, settings, rate_hz))
 
     @property
     def seconds(self) -> int:
@@ -48,7 +53,32 @@ class Rig:
 
 
 def stress_history(rig: Rig, fleet: Fleet, wind_ms: float, seed: list[int]) -> Floats:
-    """[step, suspender] in MPa, over the last RUN_S seconds of a run."""
+    """[step, suspender] in MPa at the rig's own rate, over the last RUN_S seconds of a run."""
+    return _run(rig, fleet, wind_ms, seed)[0]
+
+
+def each_history(rig: Rig, fleet: Fleet, wind_ms: float, seed: list[int]) -> Iterator[Floats]:
+    """The same for one suspender after another, each in steps fine enough to keep its peaks."""
+    history, tracks, loads = _run(rig, fleet, wind_ms, seed)
+    structure, start_s = rig.structure, rig.seconds - RUN_S
+    late = slice(np.searchsorted(tracks.second, start_s), None)
+    tracks = Tracks(
+        tracks.second[late] - start_s, tracks.vehicle[late], tracks.x_m[late], tracks.y_m[late]
+    )
+    for column, series in enumerate(np.ascontiguousarray(history.T)):
+        name = structure.suspenders[column]
+        if sampling := rig.sharp.get(name):
+            line = structure.influence[..., [column]]
+            blunt = sweep(tracks, loads[late], line, structure.spacing_m, RUN_S, rig.rate_hz)[:, 0]
+            yield sharpened(
+                series - blunt, structure.exact[name], sampling, tracks, loads[late], RUN_S
+            )
+        else:
+            yield series
+
+
+def _run(rig: Rig, fleet: Fleet, wind_ms: float, seed: list[int]) -> tuple[Floats, Tracks, Floats]:
+    """The history, with the vehicles' tracks and all their loads on the deck."""
     settings, structure, rate_hz, seconds = rig.settings, rig.structure, rig.rate_hz, rig.seconds
     driving, gusts, bouncing = np.random.default_rng(seed).spawn(3)
     length_m, air = structure.length_m, rig.aerodynamics(wind_ms)
@@ -64,7 +94,8 @@ def stress_history(rig: Rig, fleet: Fleet, wind_ms: float, seed: list[int]) -> F
     effect += sweep(tracks, loads, structure.lines, structure.spacing_m, seconds, rate_hz)
     road_m = rough_road(settings.road_class, length_m, bouncing)
     riding = None if rig.quick else (tracks, springs(fleet.weight_kn, road_m, bouncing))
-    return stresses(structure, air.system(structure), effect, rate_hz, riding)[-RUN_S * rate_hz :]
+    stress, bounce = stresses(structure, air.system(structure), effect, rate_hz, riding)
+    return stress[-RUN_S * rate_hz :], tracks, loads + bounce if riding else loads
 
 
 def _wind_met(field: WindField, tracks: Tracks, spacing_m: float, rate_hz: int) -> Floats:

@@ -21,6 +21,7 @@ from spanwatch.simulate.calibration import (
     mixed,
     trusted_ratios,
 )
+from spanwatch.simulate.peaks import ENOUGH
 from spanwatch.simulate.response import Rig
 from spanwatch.simulate.scenarios import Outcome, run_scenarios
 from spanwatch.simulate.sides import DEFAULT_SLOPE, compare_sides, worse_side
@@ -79,6 +80,7 @@ def simulate(
     warnings = [*(status["out_of_date"] if status and status["as_of"] else ()), *traffic.notes]
     if absent := [s.id for s in hung(config) if s.id not in columns]:
         warnings.append(f"These have no place in the model, and are left out: {', '.join(absent)}.")
+    warnings += _lowered_peaks(rig)
     outcomes = run_scenarios(
         rig, traffic, _wind_shares(config, settings, status, warnings), progress
     )
@@ -145,6 +147,15 @@ def _wind_shares(
             "site (Wu et al. 2019, Table 2). Give your own with `shares` in [simulation.wind]."
         )
     return [share / sum(shares) for share in shares]
+
+
+def _lowered_peaks(rig: Rig) -> list[str]:
+    return [
+        f"The influence line of '{name}' is too sharp for {each.rate_hz} steps a second: its "
+        f"damage may be up to {1 - each.kept:.0%} too low. Check its points around the peak."
+        for name, each in rig.sharp.items()
+        if each.kept < ENOUGH
+    ]
 
 
 def _doubts(outcomes: Sequence[Outcome], ratios: Sequence[float], quick: bool) -> list[str]:

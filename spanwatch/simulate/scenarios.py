@@ -14,7 +14,7 @@ from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.climate import NOMINAL_SPEEDS_MS
 from spanwatch.schemas.progress import Progress, no_progress
 from spanwatch.simulate.aerodynamics import instability
-from spanwatch.simulate.response import RUN_S, Rig, stress_history
+from spanwatch.simulate.response import RUN_S, Rig, each_history
 from spanwatch.simulate.traffic import Traffic, draw_fleet
 
 STATES = ("free", "busy")
@@ -55,8 +55,8 @@ def run_scenarios(
     def count(job: tuple[str, float, int]) -> list[Tally]:
         state, wind_ms, run = job
         fleet = fleets[state].in_a_loop(run * RUN_S, RUN_S, rig.seconds)
-        history = stress_history(rig, fleet, wind_ms, [settings.seed, STATES.index(state), run])
-        return [histogram(*count_cycles(series)) for series in np.ascontiguousarray(history.T)]
+        histories = each_history(rig, fleet, wind_ms, [settings.seed, STATES.index(state), run])
+        return [histogram(*count_cycles(series)) for series in histories]
 
     stable = [wind_ms for wind_ms in WINDS_MS if not unstable[wind_ms]]
     jobs = list(product(STATES, stable, range(settings.runs)))

@@ -4,8 +4,8 @@ Loads and motions have three components: vertical (down), twist (which lowers th
 and lateral (downwind). Units are N, m, kg and s, and stresses are in MPa.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,18 @@ def stations_m(length_m: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class Line:
+    """Values along the deck, straight between its own points."""
+
+    x_m: Floats
+    values: Floats
+    """[point, component]."""
+
+    def at(self, x_m: Floats) -> "Line":
+        return Line(x_m, np.column_stack([np.interp(x_m, self.x_m, c) for c in self.values.T]))
+
+
+@dataclass(frozen=True, eq=False)
 class Structure:
     """Arrays along the deck are given at `stations_m(length_m)`. Modes ascend in frequency."""
 
@@ -36,6 +48,8 @@ class Structure:
     """[station, component, mode], scaled to a modal mass of 1 kg."""
     modal_stress: Floats
     """[mode, suspender]: the stress in each of those shapes."""
+    exact: Mapping[str, Line] = field(default_factory=dict)
+    """Each suspender's influence line with its peaks, which may stand between the stations."""
 
     @cached_property
     def lines(self) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.simulation import Suspension
-from spanwatch.simulate.structure import GRAVITY_MS2, TWIST, VERTICAL, Structure, stations_m
+from spanwatch.simulate.structure import GRAVITY_MS2, TWIST, VERTICAL, Line, Structure, stations_m
 
 STEEL_KG_M3 = 7850.0
 
@@ -62,7 +62,9 @@ def suspension_bridge(
     area_mm2 = np.array([areas_mm2.get(n, bridge.suspender_area_mm2) for n in range(bridge.pairs)])
     wanted = list(pair_of.values())
     waves = np.arange(1, max(200, 4 * bridge.pairs) + 1) * np.pi / bridge.length_m
-    sines = np.sin(np.outer(stations_m(bridge.length_m), waves))
+    stations = stations_m(bridge.length_m)
+    points_m = np.union1d(stations, positions_m(bridge))  # a line peaks at its suspender
+    sines, is_station = np.sin(np.outer(points_m, waves)), np.isin(points_m, stations)
     arm_m = bridge.cable_spacing_m / 2
     gyration_m = bridge.gyration_m or bridge.cable_spacing_m / 3
     girders = {  # stiffness of each wave, mass, and the component for a unit windward deflection
@@ -88,7 +90,7 @@ def suspension_bridge(
         shape = np.zeros((len(sines), 3, len(square)))
         shape[:, component] = per_deflection * sines @ vectors[: len(waves)]
         squares.append(square)
-        shapes.append(shape)
+        shapes.append(shape[is_station])
         stresses.append((stress_of @ vectors).T)
     omega = np.sqrt(np.concatenate(squares))
     order = np.argsort(omega)
@@ -97,11 +99,12 @@ def suspension_bridge(
     return Structure(
         length_m=bridge.length_m,
         suspenders=tuple(pair_of),
-        influence=influence,
+        influence=influence[is_station],
         frequency_hz=omega[order] / (2 * np.pi),
         damping=bridge.damping * rayleigh[order],
         shapes=np.concatenate(shapes, axis=2)[..., order],
         modal_stress=np.concatenate(stresses)[order],
+        exact={name: Line(points_m, influence[..., n]) for n, name in enumerate(pair_of)},
     )
 
 

@@ -77,6 +77,35 @@ def test_each_lorry_is_one_cycle_and_assess_takes_the_table_as_it_is(tmp_path):
     assert moment(figures) == pytest.approx(LORRIES_A_DAY * 20**3, rel=0.15)
 
 
+def peaked(length_m, half_width_m):
+    """The same model, with its peaks off the middle of a deck of any length."""
+    top = length_m / 2 + 1.1
+    points = [0, top - half_width_m, top, top + half_width_m, length_m]
+    return MODES.replace("[10, 35, 60, 85, 110]", str(points))
+
+
+@pytest.mark.parametrize(("length_m", "half_width_m"), [(100, 25), (100, 3), (1000, 5), (5000, 2)])
+def test_a_sharp_influence_line_keeps_its_peak(tmp_path, length_m, half_width_m):
+    result = simulate(own_bridge(tmp_path, modes=peaked(length_m, half_width_m)))
+    calm = read_table(tmp_path / "table.csv")["H"][0].histogram.above(1)
+    # The ends of the run's ten minutes may each cut a crossing short.
+    assert calm.above(0.99 * 20).cycles.sum() >= calm.cycles.sum() - 24 * 6 > 0
+    assert calm.range_mpa.max() == pytest.approx(20, rel=0.01)
+    assert "too sharp" not in result.err
+
+
+def test_bouncing_acts_on_the_whole_of_a_sharp_peak(tmp_path):
+    model = OWN_MODEL.replace("runs", 'road_class = "C"\nruns')
+    assert run("simulate", "--config", own_bridge(tmp_path, "", model, peaked(1000, 0.9))).code == 0
+    ranges = read_table(tmp_path / "table.csv")["H"][8].histogram.above(10).range_mpa
+    assert ranges.min() < 19 < 21 < ranges.max()
+
+
+def test_a_peak_that_is_still_lowered_is_warned_of(tmp_path):
+    result = simulate(own_bridge(tmp_path, modes=peaked(100, 0.1)))
+    assert "The influence line of 'H' is too sharp" in result.err
+
+
 def test_a_rougher_road_does_more_damage_but_not_in_quick_mode(tmp_path):
     def damage(road_class, *flags):
         model = OWN_MODEL.replace("runs", f'road_class = "{road_class}"\nruns')

@@ -37,7 +37,7 @@ def moving_force(force_n, n):
 
 def test_a_moving_force_gives_the_closed_form_deflection_and_moment():
     beam = simple_beam(LENGTH, MASS, EI, modes=3)
-    got = stresses(beam, STILL_AIR.system(beam), effect_of(beam, 5750), RATE)
+    got, _ = stresses(beam, STILL_AIR.system(beam), effect_of(beam, 5750), RATE)
 
     n = np.arange(1, 2000)[:, None]
     size, passing, own = moving_force(5750 * GRAVITY_MS2, n)

@@ -48,7 +48,7 @@ def test_buffeting_matches_davenports_solution_in_the_frequency_domain():
     rng, runs = np.random.default_rng(1), []
     for _ in range(20):
         effect = air.effect(beam, wind_field(WIND, MEAN, stations_m(length), 600, rng), 10)
-        runs.append(stresses(beam, air.system(beam), np.tile(effect, (2, 1)), 10)[6000:, 0])
+        runs.append(stresses(beam, air.system(beam), np.tile(effect, (2, 1)), 10)[0][6000:, 0])
 
     f, omega = np.arange(1, 1201) / 600, (np.pi / length) ** 2 * np.sqrt(ei / mass)
     per_speed = DENSITY * MEAN * width / 2
