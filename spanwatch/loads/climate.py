@@ -74,7 +74,7 @@ class Climate:
         taken_s = np.clip(time_s - (np.cumsum(held_s) - held_s), 0.0, held_s)
         seconds[traffic] -= taken_s
         speeds_ms = list(self.speeds_ms)
-        for wind in np.flatnonzero((taken_s > 0) & seconds.any(axis=0)):
+        for wind in np.flatnonzero((taken_s > 0) & seconds.any(axis=0)).tolist():
             moment = self.seconds[:, wind].sum() * speeds_ms[wind] ** SPEED_ORDER
             moment = max(moment - moments[wind] * taken_s[wind] / held_s[wind], 0.0)
             speeds_ms[wind] = float((moment / seconds[:, wind].sum()) ** (1 / SPEED_ORDER))

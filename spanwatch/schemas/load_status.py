@@ -63,6 +63,17 @@ class LatestWind(TypedDict):
     direction_deg: float | None
 
 
+class StuckRun(TypedDict):
+    """A time in which an anemometer gave one speed above zero."""
+
+    first: str
+    last: str
+    speed_ms: float
+    """At the anemometer."""
+    left_out: bool
+    """A run of over ten days is time that was not measured. A shorter one is still used."""
+
+
 class WindStatus(TypedDict):
     records: int
     """Ten-minute means, or longer ones."""
@@ -87,6 +98,8 @@ class WindStatus(TypedDict):
     cross_wind_reason: str | None
     scenarios_by: Literal["cross_wind", "speed"]
     """The whole speed stands for the cross-wind with no axis, or where most directions lack."""
+    stuck: list[StuckRun]
+    """The 20 longest, in time order."""
     latest: LatestWind | None
 
 

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -41,8 +41,7 @@ class Screen:
         return zlib.crc32(json.dumps(asdict(self)).encode())
 
     def excluded(self, time_ns: Ints) -> Mask:
-        edges = np.array(self.exclude, dtype=np.int64).ravel()
-        return np.asarray(np.searchsorted(edges, time_ns, side="right") % 2 == 1)
+        return within(self.exclude, time_ns)
 
     def findings(self, values: Floats, factor: float, highest: float) -> Ints:
         """For values that, times `factor`, are possible from 0 to `highest`."""
@@ -54,6 +53,11 @@ class Screen:
         findings[np.isin(values, self.missing)] = ERROR_CODE
         findings[np.isnan(values)] = MISSING
         return findings
+
+
+def within(spans: list[list[int]], time_ns: Ints) -> Mask:
+    edges = np.array(spans, dtype=np.int64).ravel()
+    return np.asarray(np.searchsorted(edges, time_ns, side="right") % 2 == 1)
 
 
 def flag_counts(findings: Ints) -> dict[str, float]:
@@ -68,6 +72,8 @@ class Habits:
     usual_ns: int
     has_direction: bool = True
     lanes: int = 1
+    dead: list[list[int]] = field(default_factory=list)
+    """The spans in which an anemometer was stuck for so long that it measured nothing."""
 
 
 @dataclass(frozen=True)

@@ -134,9 +134,9 @@ class _Books:
         days = self._gather(archive, spans)
         habits = Habits(**old["habits"])
         changed = self._derive(self._every_day() if anew else days, habits)
-        if (shown := self._stages.habits(total := self._totals.total())) != habits:
+        # One habit can change another: leaving out a stuck run changes the share with a direction.
+        while (shown := self._stages.habits(total := self._totals.total())) != habits:
             changed |= self._derive(self._every_day(), habits := shown)
-            total = self._totals.total()
         not_applied = sorted({*old["sensor"]["settings_not_applied"], *rescreened})
         state = self._state(total, habits, not_applied if total.sum("made otherwise") else [])
         self._ledger.put(self._name, state)
@@ -187,7 +187,7 @@ class _Books:
             "unit": self._sensor.unit,
             "samples": int(total.sum("samples")),
             "rejected": sum(flags.values()),
-            "flags": flags,
+            "flags": flags | ({"stuck": int(total.sum("stuck"))} if total.sum("stuck") else {}),
             "first": first,
             "last": last,
             "last_valid": last_valid,

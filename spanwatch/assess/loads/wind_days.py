@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from spanwatch.assess.loads.rules import FLAGS, Habits, Rules
+from spanwatch.assess.loads.rules import FLAGS, Habits, Rules, within
 from spanwatch.assess.loads.summary import Summary
 from spanwatch.assess.loads.wind_rows import Rows
+from spanwatch.assess.loads.wind_stuck import StuckRows, dead_spans
 from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.climate import UNKNOWN, cross_wind_ms, wind_bin
 from spanwatch.loads.intervals import Overlaps, Stamps, gap_tally, usual_gap_ns
@@ -47,7 +48,9 @@ class WindWindows:
 
 def habits_of(total: Summary) -> Habits:
     has_direction = 2 * total.sum("seconds with direction") >= total.sum("seconds")
-    return Habits(usual_gap_ns(total.tallies.get("gaps"), WINDOW_NS), has_direction)
+    return Habits(
+        usual_gap_ns(total.tallies.get("gaps"), WINDOW_NS), has_direction, dead=dead_spans(total)
+    )
 
 
 def derive(
@@ -60,20 +63,22 @@ def derive(
     rows = rows.take(rows["stamps"] > 0)
     stamps = Stamps(rows["first_ns"], rows["last_ns"], rows["stamps"].astype(np.int64))
     gaps_ns, means = stamps.rounded_gaps_ns(), _means(rows, stamps, rules, habits)
+    stuck = StuckRows.among(rows)
     for day in days:
         own = rows["first_ns"] // DAY_NS == day
         summary = None
         if own.any():
             sums = {"made otherwise": float(np.sum(made_otherwise == day))}
             parts = [Summary(sums, {"gaps": gap_tally(gaps_ns[own])}), _quality(rows.take(own))]
-            summary = Summary.merge([*parts, _statistics(means.take(means["day"] == day), day)])
+            parts += [stuck.summary(day), _statistics(means.take(means["day"] == day), day)]
+            summary = Summary.merge(parts)
         yield day, _windows(means, day), summary
 
 
 def _means(rows: Rows, stamps: Stamps, rules: Rules, habits: Habits) -> Rows:
     """The rows that have a valid speed, each as a mean over the time that it covers."""
     start_ns, end_ns = stamps.covers(rules.clock(habits))
-    valid = rows["samples"] > 0
+    valid = (rows["samples"] > 0) & ~within(habits.dead, rows["first_ns"])
     raw = ((stamps.steps_ns > 0) & (stamps.steps_ns <= _LONGEST_RAW_STEP_NS))[valid]
     rows, start_ns, end_ns = rows.take(valid), start_ns[valid], end_ns[valid]
     day, mean = rows["first_ns"] // DAY_NS, rows["speed"] / rows["samples"]

@@ -26,6 +26,8 @@ _MERGERS: dict[str, np.ufunc] = {
     "last_ns": np.maximum,
     "gust": np.fmax,
     "peak": np.fmax,
+    "slowest": np.fmin,
+    "fastest": np.fmax,
     "mark": np.maximum,
 }
 
@@ -136,6 +138,7 @@ def _rows_of(block: _Block, screen: Screen) -> Rows:
         **{flag: (stamped & (findings == n)).astype(np.int32) for n, flag in enumerate(FLAGS)},
         "speed": speed,
         "squares": speed**2,
+        **dict.fromkeys(("slowest", "fastest"), np.where(valid, speed, np.nan)),
         "with_sd": (~np.isnan(sd)).astype(np.int32),
         "variance": np.nan_to_num(sd) ** 2,
         "east": length * np.sin(bearing),

@@ -6,6 +6,7 @@ from itertools import islice
 from spanwatch.assess.loads.rules import Habits, Rules
 from spanwatch.assess.loads.summary import Summary
 from spanwatch.assess.loads.wind_days import WindWindows, by_cross_wind
+from spanwatch.assess.loads.wind_stuck import stuck_runs
 from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.climate import BINS, bin_limits_ms
 from spanwatch.loads.gumbel import fit_gumbel
@@ -46,6 +47,7 @@ def wind_status(total: Summary, rules: Rules, habits: Habits, windows: Shelf) ->
         "cross_wind": cross_wind,
         "cross_wind_reason": cross_wind_reason,
         "scenarios_by": "cross_wind" if by_cross_wind(rules, habits) else "speed",
+        "stuck": stuck_runs(total),
         "latest": _latest(windows),
     }
 
