@@ -143,6 +143,8 @@ class ClassStatus(TypedDict):
 class LaneStatus(TypedDict):
     vehicles: float
     share: float
+    observed_days: float | None
+    """Less than the sensor's where this lane was dead for a time."""
     classes: dict[str, float]
     """Each class's share of this lane's vehicles."""
 
@@ -159,6 +161,7 @@ class TrafficStatus(TypedDict):
     vehicles: float | None
     observed_days: float | None
     vehicles_per_day: float | None
+    """With an estimate for the lanes and classes that were dead while others were measured."""
     busy_per_hour: float
     """Traffic is busy above this many vehicles an hour, on the mean of the lanes."""
     free_share: float | None

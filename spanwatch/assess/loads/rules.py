@@ -71,7 +71,8 @@ class Habits:
 
     usual_ns: int
     has_direction: bool = True
-    lanes: int = 1
+    lanes: list[str] = field(default_factory=list)
+    """Those that single vehicles use."""
     dead: list[list[int]] = field(default_factory=list)
     """The spans in which an anemometer was stuck for so long that it measured nothing."""
 

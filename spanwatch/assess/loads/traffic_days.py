@@ -1,17 +1,20 @@
 """A traffic sensor's records as ten-minute windows, and as each day's summary."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from spanwatch.assess.loads.rules import EXCLUDED, USED, Habits, Rules, flag_counts
+from spanwatch.assess.loads.rules import Habits, Rules
 from spanwatch.assess.loads.summary import Summary
-from spanwatch.assess.loads.traffic_rows import CountRows, by_key, key_of
+from spanwatch.assess.loads.traffic_counts import Counts, Flow
+from spanwatch.assess.loads.traffic_lanes import Lane, lanes_summary, live_windows, main_lanes
+from spanwatch.assess.loads.traffic_rows import CountRows, by_key
 from spanwatch.fatigue.tally import Tally
-from spanwatch.loads.intervals import Overlaps, Stamps, gap_tally, usual_gap_ns
+from spanwatch.loads.intervals import Overlaps, Stamps, usual_gap_ns
 from spanwatch.schemas.arrays import Floats, Ints, Mask
 from spanwatch.schemas.times import (
     DAY_NS,
@@ -24,8 +27,6 @@ from spanwatch.schemas.times import (
 
 HOUR_S = 3600
 _LONGEST_LULL_NS = 6 * HOUR_S * SECOND_NS  # between vehicles; a longer one is a gap
-_HIGHEST_COUNT = 1e7
-_LEAST_LANE_SHARE = 0.001  # a lane with fewer vehicles is a slip of the sensor
 _SHORTEST_FLOW_S = 60.0  # one vehicle in the first second of a window is not a rush
 
 
@@ -44,26 +45,12 @@ class TrafficWindows:
     busy: Mask
 
 
-@dataclass(frozen=True)
-class _Flow:
-    """A day's 144 windows, by one way of measuring."""
-
-    seconds: Floats
-    vehicles: Floats
-    lane_per_s: Floats
-
-    @staticmethod
-    def none() -> "_Flow":
-        return _Flow(*np.zeros((3, WINDOWS_PER_DAY)))
-
-
 def habits_of(total: Summary) -> Habits:
     by_lane: Counter[str] = Counter()
     for (lane, _), vehicles in by_key(total.sums, "single"):
         by_lane[lane] += vehicles
-    least = _LEAST_LANE_SHARE * by_lane.total()
-    lanes = sum(vehicles >= least for lane, vehicles in by_lane.items() if lane)
-    return Habits(usual_gap_ns(total.tallies.get("gaps"), HOUR_S * SECOND_NS), lanes=lanes or 1)
+    lanes = [lane for lane in main_lanes(by_lane) if lane]
+    return Habits(usual_gap_ns(total.tallies.get("gaps"), HOUR_S * SECOND_NS), lanes=lanes)
 
 
 def derive(
@@ -71,18 +58,36 @@ def derive(
 ) -> Iterator[tuple[int, TrafficWindows | None, Summary | None]]:
     """The windows and the summary of each day, from the records of the days within reach."""
     count_rows = [CountRows(**each["counts"]) for each in records.values() if "counts" in each]
-    counts = _Counts(CountRows.join(count_rows), rules, habits) if count_rows else None
+    counts = Counts(CountRows.join(count_rows), rules, habits) if count_rows else None
     stretches = {day: record.get("vehicles", []) for day, record in records.items()}
     passages = [stretch["windows"] for each in stretches.values() for stretch in each]
     singles = np.concatenate(passages, axis=1) if passages else None
+    counted_lanes: Callable[[int], dict[str, Lane]] = (
+        cache(counts.lanes) if counts else lambda _: {}
+    )
+    single_lanes = cache(partial(_single_lanes, stretches))
     for day in days:
-        counted = counts.flow(day) if counts else _Flow.none()
-        single = _Flow.none() if singles is None else _single_flow(singles, day, rules, habits)
+        counted_live, single_live = (
+            live_windows([lanes(day + step) for step in (-1, 0, 1)])
+            for lanes in (counted_lanes, single_lanes)
+        )
+        counted = counts.flow(day) if counts else Flow.none()
+        single = Flow.none()
+        if singles is not None:
+            single = _single_flow(singles, day, rules, _lanes_in_use(single_live, habits))
         # Where a sensor gives both, its single vehicles are among those that it counts.
         by_count = counted.seconds > 0
-        flow = _Flow(*np.where(by_count, list(vars(counted).values()), list(vars(single).values())))
+        flow = Flow(*np.where(by_count, list(vars(counted).values()), list(vars(single).values())))
         windows = _windows(flow, day, rules)
-        parts = [_profile(windows, rules)] if windows else []
+        parts = []
+        if windows:
+            middles_ns = day * DAY_NS + np.arange(WINDOWS_PER_DAY) * WINDOW_NS + WINDOW_NS // 2
+            hours, single_s = _local_hours(middles_ns, rules.timezone), single.seconds * ~by_count
+            parts = [
+                _profile(windows, hours[flow.seconds > 0]),
+                lanes_summary("counted", counted_lanes(day), counted_live, counted.seconds, hours),
+                lanes_summary("single", single_lanes(day), single_live, single_s, hours),
+            ]
         if counts and "counts" in records.get(day, {}):
             parts.append(counts.summary(day))
         if own := stretches.get(day):
@@ -95,59 +100,21 @@ def derive(
         yield day, windows, Summary.merge(parts) if parts else None
 
 
-class _Counts:
-    """The counts of some days, each with the time that it covers."""
-
-    def __init__(self, rows: CountRows, rules: Rules, habits: Habits) -> None:
-        self._rows = rows = _without_totals(rows) if rules.by_class else rows
-        self._findings = rules.screen.findings(rows.count, rules.screen.scale, _HIGHEST_COUNT)
-        self._findings[rules.screen.excluded(rows.time_ns - rules.at_end)] = EXCLUDED
-        self._used = self._findings == USED
-        self._vehicles = np.where(self._used, rows.count, 0.0) * rules.screen.scale
-        parts = np.split(rows.time_ns, np.flatnonzero(np.diff(rows.series)) + 1)
-        stamps = [Stamps.single(time_ns) for time_ns in parts]
-        self._gaps_ns = np.concatenate([each.rounded_gaps_ns() for each in stamps])
-        start_ns, end_ns = np.hstack([each.covers(rules.clock(habits)) for each in stamps])
-        self._cover = start_ns, np.where(self._used, end_ns, start_ns)
-        self._per_second = self._vehicles * SECOND_NS / (end_ns - start_ns)
-        self._lanes = np.unique([lane for lane, _ in rows.names], return_inverse=True)[1]
-
-    def flow(self, day: int) -> _Flow:
-        pieces = Overlaps.of(*self._cover, day)
-        series = self._rows.series[pieces.record]
-        by_series = np.zeros((len(self._lanes), WINDOWS_PER_DAY))
-        np.add.at(by_series, (series, pieces.window), pieces.seconds)
-        seconds, vehicles = np.zeros((2, self._lanes.max() + 1, WINDOWS_PER_DAY))
-        np.maximum.at(seconds, self._lanes, by_series)
-        passed = pieces.seconds * self._per_second[pieces.record]
-        np.add.at(vehicles, (self._lanes[series], pieces.window), passed)
-        flows = np.divide(vehicles, seconds, out=np.zeros_like(seconds), where=seconds > 0)
-        lanes = np.maximum((seconds > 0).sum(axis=0), 1)
-        return _Flow(seconds.max(axis=0), vehicles.sum(axis=0), flows.sum(axis=0) / lanes)
-
-    def summary(self, day: int) -> Summary:
-        own = self._rows.time_ns // DAY_NS == day
-        used, time_ns = own & self._used, self._rows.time_ns
-        by_series = Tally.of(self._rows.series[used], self._vehicles[used])
-        sums = flag_counts(self._findings[own]) | {"vehicles": float(by_series.sums.sum())}
-        for series, (vehicles,) in zip(by_series.keys, by_series.sums.tolist(), strict=True):
-            sums[key_of("counted", *self._rows.names[series])] = vehicles
-        ends = Summary.of_stamps(time_ns[own], time_ns[own], time_ns[used])
-        return Summary(sums, {"gaps": gap_tally(self._gaps_ns[own])}, ends.lowest, ends.highest)
+def _single_lanes(stretches: Mapping[int, list[Any]], day: int) -> dict[str, Lane]:
+    vehicles: dict[str, Floats] = {}
+    for stretch in stretches.get(day, []):
+        for lane, count in zip(stretch["lanes"], stretch["by_lane"], strict=True):
+            vehicles[lane] = vehicles.get(lane, 0.0) + count
+    return {lane: Lane(count, count > 0) for lane, count in vehicles.items()}
 
 
-def _without_totals(rows: CountRows) -> CountRows:
-    """Leaves out the totals that were stored before `class_columns` gave their classes too."""
-    keep = np.ones(len(rows.series), bool)
-    for total, (lane, name) in enumerate(rows.names):
-        if not name:
-            classes = [n for n, other in enumerate(rows.names) if other[0] == lane and other[1]]
-            classed_ns = rows.time_ns[np.isin(rows.series, classes)]
-            keep &= (rows.series != total) | ~np.isin(rows.time_ns, classed_ns)
-    return CountRows(rows.names, rows.series[keep], rows.time_ns[keep], rows.count[keep])
+def _lanes_in_use(live: Mapping[str, Mask], habits: Habits) -> Ints:
+    """How many lanes each window's single vehicles are from."""
+    lanes = np.sum([live[lane] for lane in habits.lanes if lane in live], axis=0)
+    return np.where(lanes > 0, lanes, len(habits.lanes) or 1)
 
 
-def _single_flow(passages: Ints, day: int, rules: Rules, habits: Habits) -> _Flow:
+def _single_flow(passages: Ints, day: int, rules: Rules, lanes: Ints) -> Flow:
     """The time from each vehicle to the next is measured, unless it is a gap or excluded."""
     first_ns, last_ns, count = passages
     lulls_ns = Stamps(first_ns, last_ns, count).gaps_ns
@@ -160,11 +127,11 @@ def _single_flow(passages: Ints, day: int, rules: Rules, habits: Habits) -> _Flo
             ).by_window()
     own = first_ns // DAY_NS == day
     vehicles = np.bincount(first_ns[own] % DAY_NS // WINDOW_NS, count[own], WINDOWS_PER_DAY)
-    flow = vehicles / np.maximum(seconds, _SHORTEST_FLOW_S) / habits.lanes
-    return _Flow(np.round(seconds, 9), vehicles.astype(np.float64), flow)
+    flow = vehicles / np.maximum(seconds, _SHORTEST_FLOW_S) / lanes
+    return Flow(np.round(seconds, 9), vehicles.astype(np.float64), flow)
 
 
-def _windows(flow: _Flow, day: int, rules: Rules) -> TrafficWindows | None:
+def _windows(flow: Flow, day: int, rules: Rules) -> TrafficWindows | None:
     if not len(measured := np.flatnonzero(flow.seconds > 0)):
         return None
     # Rounding keeps a flow that equals the threshold from being above it.
@@ -173,12 +140,11 @@ def _windows(flow: _Flow, day: int, rules: Rules) -> TrafficWindows | None:
     return TrafficWindows(time_ns, flow.seconds[measured], flow.vehicles[measured], per_hour, busy)
 
 
-def _profile(windows: TrafficWindows, rules: Rules) -> Summary:
+def _profile(windows: TrafficWindows, hours: Ints) -> Summary:
     seconds, sums = windows.seconds, {"seconds": float(windows.seconds.sum())}
     for state, within in (("free", ~windows.busy), ("busy", windows.busy)):
         sums[f"{state} seconds"] = float(seconds[within].sum())
         sums[f"{state} flow"] = float((seconds * windows.lane_flow_per_hour)[within].sum())
-    hours = _local_hours(windows.time_ns + WINDOW_NS // 2, rules.timezone)
     return Summary(
         sums, {"hours": Tally.of(hours, seconds, windows.vehicles, seconds * windows.busy)}
     )

@@ -15,7 +15,7 @@ from spanwatch.assess.loads.summary import Summary
 from spanwatch.loads.sample import binned
 from spanwatch.schemas.arrays import Floats, Ints, Mask, Texts
 from spanwatch.schemas.batches import Vehicles
-from spanwatch.schemas.times import DAY_NS, WINDOW_NS
+from spanwatch.schemas.times import DAY_NS, WINDOW_NS, WINDOWS_PER_DAY
 from spanwatch.store.archive import Archive, Span
 from spanwatch.store.ledger import Shelf
 
@@ -129,6 +129,9 @@ def _stretch(vehicles: Vehicles, rows: Mask, screen: Screen) -> dict[str, Any]:
     passed_ns = np.sort(time_ns[passed])
     ends = Summary.of_stamps(time_ns, time_ns, passed_ns)
     _, first, count = np.unique(passed_ns // WINDOW_NS, return_index=True, return_counts=True)
+    lanes, lane = _numbered(vehicles.lane[rows][passed])
+    by_lane = np.zeros((len(lanes), WINDOWS_PER_DAY), np.int32)
+    np.add.at(by_lane, (lane, time_ns[passed] % DAY_NS // WINDOW_NS), 1)
     return {
         "span": [int(time_ns.min()), int(time_ns.max())],
         "stored": len(time_ns),
@@ -136,6 +139,8 @@ def _stretch(vehicles: Vehicles, rows: Mask, screen: Screen) -> dict[str, Any]:
         "summary": vars(Summary(sums | flag_counts(findings), weights, ends.lowest, ends.highest)),
         # For each window: its first vehicle, its last, and how many.
         "windows": np.array([passed_ns[first], passed_ns[first + count - 1], count]),
+        "lanes": lanes,
+        "by_lane": by_lane,
     }
 
 

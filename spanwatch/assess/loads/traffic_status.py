@@ -12,12 +12,14 @@ import numpy as np
 from spanwatch.assess.loads.rules import Habits, Rules
 from spanwatch.assess.loads.summary import Summary
 from spanwatch.assess.loads.traffic_days import HOUR_S
+from spanwatch.assess.loads.traffic_lanes import SOURCES, lane_seconds, uncounted
 from spanwatch.assess.loads.traffic_rows import by_key
 from spanwatch.fatigue.tally import Tally
 from spanwatch.loads.sample import NoFitError, Sample, ks_distance
 from spanwatch.loads.scenarios import DAY_S
 from spanwatch.loads.weight_fit import fit_weight
 from spanwatch.loads.weights import WeightLaw
+from spanwatch.schemas.arrays import Floats
 from spanwatch.schemas.load_status import (
     ClassStatus,
     Hour,
@@ -36,20 +38,20 @@ _Table = dict[tuple[str, str], float]  # vehicles by lane and class
 
 
 def traffic_status(total: Summary, rules: Rules, habits: Habits, windows: Shelf) -> TrafficStatus:
-    table, per_second = _table(total), total.ratio("vehicles", "seconds")
+    table, missed, days = _table(total), uncounted(total), total.sum("seconds") / DAY_S
     has_data = total.sum("seconds") > 0 or total.sum("vehicles") > 0
     return {
         "vehicles": _whole(total.sum("vehicles")) if has_data else None,
-        "observed_days": total.sum("seconds") / DAY_S or None,
-        "vehicles_per_day": None if per_second is None else per_second * DAY_S,
+        "observed_days": days or None,
+        "vehicles_per_day": (total.sum("vehicles") + float(missed.sum())) / days if days else None,
         "busy_per_hour": rules.busy_per_hour,
         "free_share": total.ratio("free seconds", "seconds"),
         "busy_share": total.ratio("busy seconds", "seconds"),
         "free_flow_per_hour": total.ratio("free flow", "free seconds"),
         "busy_flow_per_hour": total.ratio("busy flow", "busy seconds"),
-        "daily_profile": _daily_profile(total.tallies.get("hours", Tally.empty(3))),
+        "daily_profile": _daily_profile(total.tallies.get("hours", Tally.empty(3)), missed),
         "classes": _classes(table, total),
-        "lanes": _lanes(table),
+        "lanes": _lanes(table, total),
     }
 
 
@@ -61,7 +63,7 @@ def _table(total: Summary) -> _Table:
     """From the counts or from the single vehicles: whichever has classed more."""
     tables = [
         {(lane, name): count for (lane, name), count in by_key(total.sums, source)}
-        for source in ("counted", "single")
+        for source in SOURCES
     ]
     return max(tables, key=lambda t: (sum(n for key, n in t.items() if key[1]), sum(t.values())))
 
@@ -99,22 +101,28 @@ def _classes(table: _Table, total: Summary) -> dict[str, ClassStatus]:
     return classes
 
 
-def _lanes(table: _Table) -> dict[str, LaneStatus]:
+def _lanes(table: _Table, total: Summary) -> dict[str, LaneStatus]:
     lanes = {}
     for lane in _in_order(lane for lane, _ in table if lane):
         by_class = _by_class(table, lane)
         vehicles = sum(by_class.values())
         shares = {n or _UNCLASSIFIED: by_class[n] / (vehicles or 1) for n in _in_order(by_class)}
         share = vehicles / (sum(table.values()) or 1)
-        lanes[lane] = LaneStatus(vehicles=_whole(vehicles), share=share, classes=shares)
+        lanes[lane] = LaneStatus(
+            vehicles=_whole(vehicles),
+            share=share,
+            observed_days=lane_seconds(total, lane) / DAY_S or None,
+            classes=shares,
+        )
     return lanes
 
 
-def _daily_profile(hours: Tally) -> list[Hour]:
+def _daily_profile(hours: Tally, missed: Floats) -> list[Hour]:
     sums: dict[int, Any] = dict(zip(hours.keys.tolist(), hours.sums.tolist(), strict=True))
     profile: list[Hour] = []
     for hour in range(24):
         seconds, vehicles, busy_s = sums.get(hour, (0, 0, 0))
+        vehicles += float(missed[hour])
         flow, busy = (vehicles / seconds * HOUR_S, busy_s / seconds) if seconds else (None, None)
         profile.append({"hour": hour, "vehicles_per_hour": flow, "busy_share": busy})
     return profile
