@@ -54,7 +54,7 @@ def advice(config: Config) -> list[str]:
         for folder in config.service.watch
         if not folder.is_dir()
     ]
-    return [*notes, *_odd_figures(config), *unmigrated(config)]
+    return [*notes, *_odd_figures(config), *_unfiltered_rods(config), *unmigrated(config)]
 
 
 def unmigrated(config: Config) -> list[str]:
@@ -79,3 +79,16 @@ def _odd_figures(config: Config) -> list[str]:
                 f"The curve {line.name} has almost no life: is `a` given as its logarithm?"
             )
     return list(dict.fromkeys(notes))
+
+
+def _unfiltered_rods(config: Config) -> list[str]:
+    """The watch for lock-in takes the highest peak of the spectrum, at any frequency."""
+    sensors = {
+        s.id: config.sensor(s.sensor) for s in config.suspenders if s.sensor and s.diameter_m
+    }
+    return [
+        f"Slow sway of the deck or the camera can pass for lock-in of '{rod}', or hide it. Give "
+        f"sensor '{sensor.id}' a highpass_hz above the sway and under half the rod's frequency."
+        for rod, sensor in sensors.items()
+        if sensor.kind == "displacement" and not sensor.highpass_hz
+    ]

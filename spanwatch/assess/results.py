@@ -55,7 +55,11 @@ def build_status(config: Config, rules: dict[str, Rules], ledger: Ledger) -> Sta
                 config, suspender, loads.climate, recorded
             )
             figures["provisional"] = _loads_are_brief(config, status)
-    for name, (_, exposure) in found.items():
+    wind = config.load_sensor("wind")
+    is_doubtful = wind and any(not run["left_out"] for run in loads.wind[wind.id]["stuck"])
+    for name, (figures, exposure) in found.items():
+        if is_doubtful and figures["rate_method"] == "scenarios":
+            figures["caveats"].append("wind_stuck")
         exposures(ledger, name).put(0, exposure and exposure.to_record())
     status["suspenders"] = worst_first({s.id: found[s.id][0] for s in config.suspenders})
     return refresh_ages(status)

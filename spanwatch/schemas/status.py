@@ -31,6 +31,7 @@ CAVEATS = {
     "stuck": "The gauge was stuck for a time. That time is estimated, not measured.",
     "uncompensated": "Samples with no temperature or dummy reading near them were left out.",
     "scenarios_filled": "Some wind or traffic conditions have no stress data, and were filled in.",
+    "wind_stuck": "The anemometer gave one speed for a time. If it was stuck, exclude that period.",
     "loads_not_monitored": "The scenarios are weighted by the table's own probabilities, "
     "not by monitored wind and traffic.",
     "setting_not_applied": "A changed setting could not be applied where samples are gone.",

@@ -1,5 +1,6 @@
 """Slips in bridge.toml that would make a suspender look safe."""
 
+import numpy as np
 import pytest
 
 from spanwatch.assess.configuration import advice
@@ -33,6 +34,15 @@ def test_an_embedded_archive_left_behind_is_named(tmp_path):
     assessed(tmp_path, signal([0, 40] * 50))
     table = '[influxdb]\nurl = "http://127.0.0.1:1"\ndatabase = "x"'
     assert "spanwatch migrate" in advice(bridge(tmp_path, more=table))[-1]
+
+
+@pytest.mark.parametrize("is_stuck", [False, True])
+def test_a_forecast_that_rests_on_a_stuck_anemometer_says_so(tmp_path, is_stuck):
+    speeds = np.full(60, 3.0) if is_stuck else np.linspace(2, 4, 60)
+    wind = signal(speeds, 1 / 600, sensor="W", role="speed")
+    stress = signal(np.tile([0, 40], 18_000))
+    figures, _ = assessed(tmp_path, stress, wind, more='[[sensor]]\nid = "W"\nkind = "wind"')
+    assert ("wind_stuck" in figures["caveats"]) == is_stuck
 
 
 def test_an_audit_of_nothing_claims_no_agreement(tmp_path):
