@@ -24,6 +24,9 @@ class Memory:
     def __init__(self):
         self.samples = {}
 
+    def extent(self, sensor, span):
+        return None
+
     def write(self, batches):
         for batch in batches:
             values = [None if value != value else value for value in batch.values.tolist()]
