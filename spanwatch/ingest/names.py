@@ -36,8 +36,8 @@ _TIME_WORDS = re.compile(
 )
 _LAST_TIME_WORD = re.compile(rf"(?:{_TIME_WORDS.pattern})s?[ \d]*$")
 _ONLY_LIKE_TIME = re.compile(
-    r"(real|life|over|vs|versus) ?time|time ?(histor|series|domain|averag)|echtzeit|zeit(reihe|verl)"
-    r"|(temps|tiempo|tempo) r[ée][ae]l|(up|vali|consoli|candi)date|date[ni]|tempor"
+    r"(real|life|over|vs|versus) ?time|time ?(histor|series|domain|averag)|zeit(reihe|verl)"
+    r"|echtzeit|(temps|tiempo|tempo) r[ée][ae]l|(up|vali|consoli|candi)date|date[ni]|tempor"
 )
 _COUNTER_WORDS = re.compile(
     r"rec(ord)?( ?(no|nbr|num|number|id))?|rn|index|idx|row|line|sample( ?(no|number|index))?|scan"

@@ -237,3 +237,118 @@ def test_a_signal_is_counted_though_its_name_holds_a_word_for_time(tmp_path, nam
     channels = run("count", write(tmp_path / "data.csv", text), "--json").json["channels"]
     assert list(channels) == [name, "SG1"]
     assert (channels[name]["cycles"], channels[name]["max_range_mpa"]) == (9.5, 5)
+
+
+FIRST = [401.7, 398.25, 404.1, 399.5] * 20
+SECOND = [0.3, -2.2, 1.25, 0.5] * 20
+BY_RATE = ("--start", "2024-03-14T08:00", "--rate", "1")
+
+
+def table(header, form):
+    rows = enumerate(zip(FIRST, SECOND, strict=True), 1)
+    return f"{header}\n" + "".join(
+        form.format(n=n, a=a, b=b, t=f"2024-03-14 08:{n // 60:02}:{n % 60:02}") + "\n"
+        for n, (a, b) in rows
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "unnamed"),
+    [
+        ('"SG1" "SG2"', '"{n}" {a} {b}', None),
+        ('"SG1","SG2"', '"{n}",{a},{b}', None),
+        ('"SG1"\t"SG2"', '"{n}0"\t{a}\t{b}', None),
+        ('"SG1","SG2","late"', '"{n}",{a},{b},', None),
+        ('"id" "SG1" "SG2"', '"{n}" {n} {a} {b}', None),
+        ('"SG1" "time" "SG2"', '"{n}" {a} {t} {b}', None),
+        ('"SG1" "SG2" "date" "time"', '"{n}" {a} {b} {t}', None),
+        ("        SG1     SG2", "{n:<3}{a:8}{b:8}", None),
+        ("SG1,SG2", "{a},{b},", None),
+        ("SG1,SG2,", "{a},{b},{n}", None),
+        ("time,SG1,SG2", "{t},{a},{b},7", None),
+        ("No,SG1,SG2", "{n},{a},{b},7", None),
+        ("SG1 SG2", "{n} {a} {b}", "first"),
+        ("SG1,SG2", "{t},{a},{b}", "first"),
+        ("time,SG1,SG2", "{n},{t},{a},{b}", "first"),
+        ("SG1,SG2", "{a},{b},7", "last"),
+        ("Aika,SG1,SG2", "{t},{a},{b},7", "last"),
+    ],
+)
+def test_a_header_one_name_short_names_the_right_columns(tmp_path, header, form, unnamed):
+    site = Site(tmp_path, GAUGE + SECOND_GAUGE)
+    result = site.ingest(table(header, form), *(() if "{t}" in form else BY_RATE))
+    assert (site.values(), site.values("SG2")) == (FIRST, SECOND), result.err
+    assert f"the {unnamed} column was taken" in result.err if unnamed else result.err == ""
+
+
+@pytest.mark.parametrize("form", ["{:>10}{:>8}{:>8}", "{:<12}{:<8}{:<8}", "{} {} {}", "{}  {}  {}"])
+@pytest.mark.parametrize("blank", [[0], [1], [78], [79], range(20, 70)], ids=str)
+@pytest.mark.parametrize("column", [0, 1])
+def test_a_blank_cell_among_spaces_moves_no_other(tmp_path, monkeypatch, form, blank, column):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 300)
+    columns = [list(FIRST), list(SECOND)]
+    for row in blank:
+        columns[column][row] = None
+    rows = enumerate(zip(*columns, strict=True), 1710403200)
+    lines = [("time", "SG1", "SG2"), *((n, a or "", b or "") for n, (a, b) in rows)]
+    content = "".join(form.format(*line) + "\n" for line in lines)
+    for sensor, toml, values in zip(("SG1", "SG2"), (GAUGE, SECOND_GAUGE), columns, strict=True):
+        site = Site(tmp_path / sensor, toml)
+        assert (site.ingest(content).err, site.values(sensor)) == ("", values)
+
+
+def test_the_header_places_a_gauge_that_starts_late(tmp_path):
+    site, first = Site(tmp_path, GAUGE + SECOND_GAUGE), [None] * 3000 + [401.5] * 5
+    rows = (f"{n:10}{a or '':>8}{2.2:8}\n" for n, a in enumerate(first, 1710403200))
+    result = site.ingest("      time     SG1     SG2\n" + "".join(rows))
+    assert (site.values(), site.values("SG2"), result.err) == (first, [2.2] * 3005, "")
+
+
+@pytest.mark.parametrize("every", [10, 1000])
+def test_a_blank_gauge_is_not_taken_for_the_time_of_day(tmp_path, every):
+    site = Site(tmp_path, GAUGE + SECOND_GAUGE)
+    second = [None if n % every else 2.2 for n in range(1, 60)]
+    rows = (f"{A[:-2]}{n:02}{401.5:8}{b or '':>8}{7:8}\n" for n, b in enumerate(second))
+    result = site.ingest(f"{'time':19}     SG1     SG2     SG3\n" + "".join(rows))
+    assert (site.values(), site.values("SG2")) == ([401.5] * 59, second)
+    assert result.err == "" if any(second) else "Every value of sensor 'SG2'" in result.err
+
+
+def test_a_short_row_that_nothing_places_is_left_out_and_named(tmp_path):
+    site = Site(tmp_path)
+    content = table("time SG1 SG2", "{t} {a} {b}").replace(":02 398.25", ":02", 1)
+    result = site.ingest(content)
+    assert site.values() == [FIRST[0], *FIRST[2:]]
+    assert "Short rows" in result.err and "line 3" in result.err
+
+
+def test_a_row_among_spaces_may_lack_its_remark(tmp_path):
+    site = Site(tmp_path)
+    content = table("time SG1 note", "{t} {a}").replace("404.1\n", "404.1 lorry\n")
+    assert (site.ingest(content).err, site.values()) == ("", FIRST)
+
+
+@pytest.mark.parametrize("block_bytes", [1 << 20, "up to the last line"])
+@pytest.mark.parametrize(
+    ("form", "scale", "last", "is_cut"),
+    [
+        *(("{}", 1, last, True) for last in ("4", "40")),
+        *(("{}", 1, last, False) for last in ("401", "401.5", "950.25", "12.25", "0")),
+        *(("{:.2f}", 1, last, True) for last in ("4", "401.", "401.2")),
+        *(("{:.2f}", 1, last, False) for last in ("4.00", "401.20")),
+        *(("{:.3e}", 1e-6, last, True) for last in ("4.01", "4.017e-0")),
+        ("{:.0f}", -1, "-4", True),
+        ("{:g}", 1e-8, "4.01", True),
+        ("{:g}", 1e-6, "0.0", True),
+    ],
+)
+def test_a_last_line_with_no_end_is_read_unless_it_looks_cut(
+    tmp_path, monkeypatch, form, scale, last, is_cut, block_bytes
+):
+    cells = [form.format(value * scale) for value in FIRST]
+    rows = "".join(f"{n},{cell}\n" for n, cell in enumerate(cells, 1710403200))
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 1 << 20 if block_bytes == 1 << 20 else len(rows))
+    site = Site(tmp_path)
+    result = site.ingest(f"time,SG1\n{rows}1710403280,{last}")
+    assert site.values() == [float(cell) for cell in cells + [last] * (not is_cut)]
+    assert "cut short" in result.err and "line 82" in result.err if is_cut else result.err == ""

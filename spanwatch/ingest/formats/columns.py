@@ -39,7 +39,7 @@ def columns_of(
         aliases = [*others, *(f"{other} {name}" for other in others)]
         aliases += [f"{name} {unit}"] if _cell(layout.units, at) else []
         aliases += other_readings(name, encoding)
-        numbered = not name or repeats[name] > 1 or layout.names_in_comment
+        numbered = not name or repeats[name] > 1 or layout.names_in_comment or layout.may_be_title
         columns.append(
             Column(at + 1, name, unit, samples[at], tuple(aliases), marks[at], numbered=numbered)
         )
@@ -96,7 +96,7 @@ class RowSieve:
         names = [name.casefold() for name in self._names]
         if not any(cell in names for cell in cells if kind_of(cell) == "text"):
             return False
-        if trimmed(cells) == trimmed(names):
+        if trimmed(names) in (trimmed(cells), trimmed(["", *cells])):
             return True
         if len(trimmed(cells)) >= len(trimmed(names)) > 1 and all(
             kind_of(cell) in ("text", "empty") for cell in cells

@@ -12,9 +12,12 @@ from pyarrow import csv
 
 from spanwatch.ingest import limits
 from spanwatch.ingest.cells import MISSING_WORDS
+from spanwatch.ingest.formats.aligned import Ruler
 from spanwatch.ingest.formats.columns import RowSieve
+from spanwatch.ingest.formats.cut import looks_cut
 from spanwatch.ingest.formats.dialect import COMMENT, SPACES, split, split_all
 from spanwatch.ingest.formats.encoding import decode
+from spanwatch.ingest.formats.layout import Row, trimmed
 from spanwatch.ingest.problems import FileError, Notes, quoted
 from spanwatch.ingest.table import Block, Column, Wanted
 
@@ -58,6 +61,7 @@ class Delimited:
     separator: str
     columns: tuple[Column, ...]
     sieve: RowSieve
+    ruler: Ruler | None = None
 
     def read(
         self, begin: int, end: int, line: int, wanted: Wanted, notes: Notes
@@ -76,25 +80,63 @@ class Delimited:
             at += cut
             raw, lines = with_plain_line_ends(raw[:cut])
             if is_last:
-                raw, lines = self._ended(raw, line + lines, notes)
+                raw, lines = self._ended(raw, (begin, end), line + lines, notes)
             if raw:
                 share = (at - begin) / (end - begin)
                 yield partial(self._parse, raw, range(line, line + lines), wanted, share, notes)
             line += lines
 
-    def _ended(self, raw: bytes, last_line: int, notes: Notes) -> tuple[bytes, int]:
+    def _ended(
+        self, raw: bytes, span: tuple[int, int], last_line: int, notes: Notes
+    ) -> tuple[bytes, int]:
         """The last block without the blank lines at its end, or a row that was cut short."""
         rest, _, last = raw.rpartition(b"\n")
         if last.strip(b"\0\x1a \t"):
-            before = rest[-limits.LINE_BYTES :].split(b"\n")[-20:]
-            widths = [len(split(decode(row, self.encoding), self.separator)) for row in before]
-            text = decode(last, self.encoding)
-            is_short = len(split(text, self.separator)) < min(widths) and text[0].isdigit()
-            if is_short or (last.startswith(b'"') and last.count(b'"') % 2):
+            text = decode(last.rstrip(b"\0\x1a"), self.encoding)
+            if self._is_cut(text, self._lines_above(*span)):
                 notes.count("Rows cut short at the end, left out", 1, last_line, quoted(text))
                 raw = rest
-        raw = raw.rstrip(b"\0\x1a \r\n")
+        end = len(raw.rstrip(b"\0\x1a \r\n"))
+        if self.ruler and end:  # there, spaces after the last value may be a blank cell
+            end = len(raw) - len(raw[end:].lstrip(b" "))
+        raw = raw[:end]
         return (raw + b"\n", _count(raw, b"\n") + 1) if raw else (b"", 0)
+
+    def _lines_above(self, begin: int, end: int) -> list[str]:
+        """Those before the last line, which may be alone in its block."""
+        start = self.file.seek(max(begin, end - limits.LINE_BYTES))
+        raw, _ = with_plain_line_ends(self.file.read(end - start))
+        lines = raw.split(b"\n")[start > begin : -1][-200:]
+        return [decode(line, self.encoding).rstrip("\r") for line in lines]
+
+    def _is_cut(self, text: str, above: list[str]) -> bool:
+        """Whether a line with no line end lacks cells, or the end of its last."""
+        if text.startswith('"') and text.count('"') % 2:
+            return True
+        if not above or COMMENT.match(text):
+            return False
+        *rows, last = (self._cells(line) for line in (*above, text))
+        if len(last) < min(map(len, rows[-20:])) and text[0].isdigit():
+            return True
+        at = len(last if self.ruler is None else trimmed(last)) - 1
+        if not 0 <= at < len(self.columns) or text[-1] in ' \t"':
+            return False
+        cells = [row[at].strip() for row in rows if at < len(row)]
+        return looks_cut(last[at].strip(), cells, self.columns[at])
+
+    def _cells(self, text: str) -> Row:
+        row = split(text, self.separator)
+        return (self.ruler.placed(text, row) if self.ruler else None) or row
+
+    def _rows(self, lines: range, texts: list[str], notes: Notes) -> Iterator[tuple[int, Row]]:
+        for line, text, row in zip(lines, texts, split_all(texts, self.separator), strict=False):
+            if COMMENT.match(text):
+                continue
+            if (placed := self.ruler.placed(text, row) if self.ruler else row) is None:
+                what = "Short rows whose cells could be in several columns, left out"
+                notes.count(what, 1, line, quoted(text))
+            else:
+                yield line, placed
 
     def _parse(self, raw: bytes, lines: range, wanted: Wanted, share: float, notes: Notes) -> Block:
         if cells := self._by_arrow(raw, len(lines), wanted):
@@ -102,9 +144,7 @@ class Delimited:
         texts = decode(raw, self.encoding).replace("\r", "").replace("\0", "").split("\n")[:-1]
         if max(map(len, texts), default=0) > limits.LINE_BYTES:
             raise too_long(lines[max(range(len(texts)), key=lambda at: len(texts[at]))])
-        rows = zip(lines, texts, split_all(texts, self.separator), strict=False)
-        kept = ((line, row) for line, text, row in rows if not COMMENT.match(text))
-        return self.sieve.block(kept, wanted, share, notes)
+        return self.sieve.block(self._rows(lines, texts, notes), wanted, share, notes)
 
     def _by_arrow(self, raw: bytes, rows: int, wanted: Wanted) -> dict[int, pa.Array] | None:
         """None unless every line is a whole row, whose cells are what they should be."""
@@ -112,6 +152,8 @@ class Delimited:
             return None
         if self.encoding != "utf-8" and not raw.isascii():
             raw = decode(raw, self.encoding).encode()
+        if self.ruler and not self.ruler.fills_from_left(raw):
+            return None
         if self.separator == SPACES:
             raw = _single_spaced(raw)
         types = dict(wanted)

@@ -15,7 +15,7 @@ SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", SPAC
 COMMENT = re.compile(r"[ \t]*(?:#(?![A-Z/0]{3,}[!?]?(?:[,;\t ]|$))|%|//|!|```)")
 
 _NONE = ";"  # parts nothing in a single column, whichever its decimal mark
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _LOOSE_PAIR = re.compile(r"\s*([-+−]?\d+),(\d+(?:[eE][-+]?\d+)?)\s*")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 
@@ -23,7 +23,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without their quotes."""
     if separator == SPACES:
-        return [inside or bare for inside, bare in _WORD.findall(line)]
+        return [inside or bare for inside, bare in WORD.findall(line)]
     if '"' not in line:
         return line.split(separator)
     if line.count('"') % 2 == 0:

@@ -33,6 +33,8 @@ class Layout:
     other_names: tuple[Row, ...] = ()
     names_row: int | None = None
     names_in_comment: bool = False
+    may_be_title: bool = False  # a lone name, so that its column's number still holds
+    doubt: str = ""
 
 
 @dataclass(frozen=True)

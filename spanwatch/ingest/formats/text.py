@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from typing import IO
 
 from spanwatch.ingest import limits
 from spanwatch.ingest.cells import MERIDIEM, OFFSET, could_part_thousands, kind_of, shows_fractions
+from spanwatch.ingest.formats.aligned import measured, stands_past
 from spanwatch.ingest.formats.columns import RowSieve, columns_of
 from spanwatch.ingest.formats.delimited import LINE_END, Delimited, too_long
 from spanwatch.ingest.formats.dialect import (
@@ -22,6 +24,8 @@ from spanwatch.ingest.formats.dialect import (
 )
 from spanwatch.ingest.formats.encoding import decode, guess_encoding
 from spanwatch.ingest.formats.layout import Layout, Row, find_layout
+from spanwatch.ingest.formats.unnamed import has_row_numbers, with_names_placed
+from spanwatch.ingest.names import is_time_name
 from spanwatch.ingest.problems import NoDataError, quoted
 from spanwatch.ingest.table import Column, Growing, Reader, Table
 from spanwatch.schemas.reading import Reading
@@ -92,14 +96,20 @@ def text_layout(head: Head, reading: Reading) -> tuple[str, Layout]:
             rows[at], comments[at] = [], split(bare, separator)
     if separator == SPACES:
         _regroup_names(head.lines, rows, comments)
-    return separator, find_layout(rows, comments, reading.header_line)
+    layout = find_layout(rows, comments, reading.header_line)
+    return separator, with_names_placed(layout, head.lines, rows)
 
 
 def _regroup_names(lines: Sequence[str], rows: list[Row], comments: dict[int, Row]) -> None:
     """Where spaces part the columns, they also stand inside names, and inside one column's time."""
-    data = next((row for row in reversed(rows[:-1] or rows) if _is_mostly_values(row)), None)
-    if data is None:
+    last = [at for at, row in enumerate(rows[:-1] or rows) if _is_mostly_values(row)]
+    last = last[len(last) // 2 :]
+    if not last:
         return
+    widths = Counter(len(rows[at]) for at in last)  # a row with a blank cell is a short one
+    width = max(width for width, times in widths.items() if times * 5 >= max(widths.values()))
+    data, data_line = next((rows[at], lines[at]) for at in reversed(last) if len(rows[at]) == width)
+    is_numbered = has_row_numbers([lines[at] for at in last])
     inside_time = [
         at
         for at in range(1, len(data))
@@ -115,7 +125,13 @@ def _regroup_names(lines: Sequence[str], rows: list[Row], comments: dict[int, Ro
             [inside or word for inside, word in _NAME_WITH_UNIT.findall(bare)],
         ]
         for names in ways:
+            if is_numbered and inside_time and len(names) < len(data):
+                names.insert(0, "")
             lacking = len(data) - len(names)
+            if lacking <= 0 and inside_time:  # blank gauges may make up for the time's extra cells
+                name = names[inside_time[0]]
+                if not is_time_name(name) and stands_past(line, name, data_line, inside_time[0]):
+                    lacking = len(inside_time)
             if 0 <= lacking <= len(inside_time):
                 for place in inside_time[len(inside_time) - lacking :]:
                     names.insert(place, "")
@@ -131,8 +147,9 @@ def _is_mostly_values(row: Row) -> bool:
 
 
 def text_table(name: str, head: Head, separator: str, layout: Layout, reading: Reading) -> Table:
+    layout, ruler = measured(layout, head.lines) if separator == SPACES else (layout, None)
     columns = columns_of(layout, separator, reading.decimal, head.encoding)
-    rows = Delimited(head.file, head.encoding, separator, columns, RowSieve(layout, columns))
+    rows = Delimited(head.file, head.encoding, separator, columns, RowSieve(layout, columns), ruler)
     begin, line = head.offsets[layout.first_row], head.first_line + layout.first_row
 
     def between(start: int, end: int, start_line: int) -> Reader:
@@ -151,6 +168,7 @@ def text_table(name: str, head: Head, separator: str, layout: Layout, reading: R
     notes = _doubted_points(columns) if separator == ";" and not reading.decimal else ()
     if not reading.encoding and head.encoding not in ("utf-8", "cp1252"):
         notes += _doubted_labels(columns, head.encoding)
+    notes += (layout.doubt,) if layout.doubt else ()
     read = between(0, head.end, 0)
     return Table(name, columns, read, details=details, notes=notes, growing=growing)
 
@@ -188,4 +206,5 @@ def with_rows(layout: Layout, head: Head, separator: str, names: int, units: int
         other_names=(),
         names_row=names,
         names_in_comment=False,
+        doubt="",
     )
