@@ -124,7 +124,7 @@ def test_the_image_is_not_root_owns_its_volumes_and_is_built_from_the_package_al
 def test_the_bridge_is_the_measured_part_of_the_demo_and_names_the_stacks_servers(secrets):
     config, demo = load_bridge(BRIDGE), demo_config()
     assert (config.bridge, config.sensors) == (demo.bridge, demo.sensors)
-    own = {"area_mm2"}  # which only the simulation needs
+    own = {"area_mm2", "side"}  # which only the simulation needs
     assert [each.model_dump(exclude=own) for each in config.suspenders] == [
         each.model_dump(exclude=own) for each in demo.suspenders if each.sensor
     ]

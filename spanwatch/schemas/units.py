@@ -8,7 +8,15 @@ MPA_PER_KSI = 6.894757
 # The size of each unit in its kind's base unit: strain, MPa, N, mm, m/s, kN and degrees.
 FACTORS: dict[str, dict[str, float]] = {
     "strain": {"microstrain": 1e-6, "strain": 1.0, "mm/m": 1e-3},
-    "stress": {"MPa": 1.0, "ksi": MPA_PER_KSI, "psi": MPA_PER_KSI / 1e3, "kPa": 1e-3, "Pa": 1e-6},
+    "stress": {
+        "MPa": 1.0,
+        "ksi": MPA_PER_KSI,
+        "psi": MPA_PER_KSI / 1e3,
+        "kPa": 1e-3,
+        "Pa": 1e-6,
+        "GPa": 1e3,
+        "kN/cm²": 10.0,
+    },
     "force": {"kN": 1e3, "N": 1.0, "MN": 1e6, "kip": 4448.2216152605},
     "displacement": {"mm": 1.0, "m": 1e3, "cm": 10.0, "µm": 1e-3, "in": 25.4},
     "wind": {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600},
@@ -22,6 +30,7 @@ _SPELLINGS = {
     "strain": "strains m/m mm/mm in/in e eps epsilon",
     "mm/m": "millistrain",
     "MPa": "n/mm2 n/mm^2 mn/m2 megapascal megapascals",
+    "kN/cm²": "kn/cm^2",
     "Pa": "n/m2 pascal",
     "kN": "kilonewton kilonewtons",
     "N": "newton newtons",

@@ -82,7 +82,9 @@ def fitted_traffic(sensor: str, fit: TrafficStatus | None, ways: Carriageways) -
     if not counted:
         notes.append(f"Sensor '{sensor}' has no lanes: its traffic is shared evenly by all lanes.")
         shares = {name: each["share"] for name, each in fit["classes"].items()}
-        even = LaneStatus(vehicles=0, share=1 / sum(map(len, ways)), classes=shares)
+        even = LaneStatus(
+            vehicles=0, share=1 / sum(map(len, ways)), observed_days=None, classes=shares
+        )
         counted = {name: even for lanes in ways for name in lanes}
     lanes = {
         name: Lane({state: flow * lane["share"] for state, flow in road.items()}, lane["classes"])

@@ -205,9 +205,7 @@ def test_a_long_layout_may_number_its_sensors(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "unit"),
     [
-        ("UTC,kN/cm²,kN/cm²", "kN/cm²"),
-        (",GPa,GPa", "GPa"),
-        (",GPa,kgf/cm2", "GPa"),
+        (",kgf/cm2,kgf/cm2", "kgf/cm2"),
         ("UTC,digits,digits", "digits"),
         (",dyn/cm²,dyn/cm²", "dyn/cm²"),
     ],
@@ -217,9 +215,10 @@ def test_a_row_of_units_that_cannot_be_converted_is_named(tmp_path, cells, unit)
     assert "has no scale" in result.err and f"'SG1' in {unit}" in result.err
 
 
-def test_a_known_unit_among_unknown_ones_may_contradict_the_sensor(tmp_path):
-    result = Site(tmp_path).ingest(f"time,SG1,a1,a2\n,MPa,digits,digits\n{A},1,2,3\n")
-    assert result.code == 1 and "is in 'MPa', but bridge.toml" in result.err
+@pytest.mark.parametrize("unit", ["MPa", "GPa", "kN/cm²"])
+def test_a_known_unit_among_unknown_ones_may_contradict_the_sensor(tmp_path, unit):
+    result = Site(tmp_path).ingest(f"time,SG1,a1,a2\n,{unit},digits,digits\n{A},1,2,3\n")
+    assert result.code == 1 and f"is in '{unit}', but bridge.toml" in result.err
 
 
 def test_a_row_of_places_is_no_row_of_units(tmp_path):
