@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
+from spanwatch.assess.figures import curve_of
 from spanwatch.assess.loads import check_tables
-from spanwatch.fatigue.catalogue import curve
 from spanwatch.schemas.config import Config, load_config
 from spanwatch.schemas.errors import UsageError
 from spanwatch.store.embedded.archive import ARCHIVE_FILE
@@ -18,9 +18,9 @@ def load_bridge(path: Path) -> Config:
     config = load_config(path)
     for suspender in config.suspenders:
         try:
-            curve(suspender.curve)
+            curve_of(suspender)
         except UsageError as error:
-            raise UsageError(f"{path}: suspender '{suspender.id}', curve: {error}") from None
+            raise UsageError(f"{path}: {error}") from None
     check_tables(config)
     return config
 
@@ -74,7 +74,7 @@ def _odd_figures(config: Config) -> list[str]:
             notes.append(
                 f"modulus_mpa = {modulus:g} is not that of a steel suspender: is it in MPa?"
             )
-        if (line := curve(suspender.curve)).damage([100.0], [_FEWEST_CYCLES_OF_100_MPA]) > 1:
+        if (line := curve_of(suspender)).damage([100.0], [_FEWEST_CYCLES_OF_100_MPA]) > 1:
             notes.append(
                 f"The curve {line.name} has almost no life: is `a` given as its logarithm?"
             )

@@ -4,9 +4,11 @@ import math
 
 from spanwatch.assess.outlook import Exposure, Outlook
 from spanwatch.fatigue.catalogue import curve
+from spanwatch.fatigue.curves import Curve
 from spanwatch.fatigue.reliability import LIFE_LIMIT_YEARS
 from spanwatch.loads.scenarios import Forecast
 from spanwatch.schemas.config import Config
+from spanwatch.schemas.errors import UsageError
 from spanwatch.schemas.status import WARNING_HORIZON_YEARS, State, SuspenderStatus
 from spanwatch.schemas.suspenders import Suspender
 from spanwatch.schemas.times import YEAR_NS, to_datetime
@@ -14,9 +16,17 @@ from spanwatch.schemas.times import YEAR_NS, to_datetime
 _WORST_FIRST = ("critical", "warning", "unknown", "ok")
 
 
+def curve_of(suspender: Suspender) -> Curve:
+    """Raises UsageError with the suspender, the key and the cause."""
+    try:
+        return curve(suspender.curve)
+    except UsageError as error:
+        raise UsageError(f"suspender '{suspender.id}', curve: {error}") from None
+
+
 def unknown(suspender: Suspender) -> SuspenderStatus:
     """The status of a suspender about which nothing is known."""
-    line = curve(suspender.curve)
+    line = curve_of(suspender)
     return {
         "source": "simulated" if suspender.sensor is None else "measured",
         "sensor": suspender.sensor,
@@ -99,7 +109,9 @@ def add_life(
         figures["replacement_year"] = to_datetime(exposure.start_ns + round(life * YEAR_NS)).year
     figures["state"] = _state(config, exposure.damage, beta, life - age)
     stated = suspender.installed or site.opened
-    if (not stated or config.time_ns(stated) > exposure.now_ns) and suspender.prior_damage is None:
+    if (
+        not stated or config.time_ns(stated) > exposure.now_ns > 0
+    ) and suspender.prior_damage is None:
         figures["caveats"].append("earlier_service_not_counted")
 
 

@@ -55,7 +55,8 @@ def measured_status(
         figures["caveats"].append("no_variation")
 
     cycles, moment, damage = wear.cycles.sums(track.counting).tolist()
-    measured = _spectrum(wear, track.counting, moment)
+    curve = track.counting.curve
+    measured = _spectrum(wear, track.counting, moment).with_damage(curve, damage)
     figures["cycles_per_day"] = cycles / observed_s * _DAY_S
     figures["rate_method"] = "observed"
     if forecast := _forecast(wear, seconds, track.counting, climate):
@@ -70,7 +71,9 @@ def measured_status(
         damage,
         measured,
         forecast.damage_per_year if forecast else damage / observed_s * _YEAR_S,
-        forecast.yearly if forecast else measured.times(_YEAR_S / observed_s),
+        forecast.yearly.with_damage(curve, forecast.damage_per_year)
+        if forecast
+        else measured.times(_YEAR_S / observed_s),
         forecast.yearly_traffic if forecast else None,
     )
     add_life(figures, config, track.suspender, exposure)

@@ -101,9 +101,14 @@ class Outlook:
         return self._yearly if part is None else self._state.load(part)
 
     def _prior_spectrum(self) -> Spectrum:
-        """More of the measured spectrum. If that does no damage, ranges on the first slope."""
-        curve = self._curve
+        """More of the measured spectrum. If that does no damage, ranges on the first slope.
+
+        Those come on top of the usual ranges, which an error on stress may lift over the cut-off.
+        """
+        curve, past = self._curve, self.exposure
+        for shape in (past.measured, past.yearly):
+            if (damage := shape.damage(curve)) > 0:
+                return shape.times(past.prior_damage / damage)
         steep = Spectrum(np.array([10 * max(curve.knee_mpa, curve.cutoff_mpa, 1.0)]), np.ones(1))
-        shapes = (self.exposure.measured, self.exposure.yearly, steep)
-        shape = next(shape for shape in shapes if shape.damage(curve) > 0)
-        return shape.times(self.exposure.prior_damage / shape.damage(curve))
+        usual = past.yearly.times((past.estimated_from_ns - past.start_ns) / YEAR_NS)
+        return Spectrum.join([steep.times(past.prior_damage / steep.damage(curve)), usual])

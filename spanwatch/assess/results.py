@@ -16,6 +16,8 @@ from spanwatch.schemas.status import PROVISIONAL_DAYS, SensorStatus, Status, Sus
 from spanwatch.schemas.times import SECOND_NS, iso, parse_time
 from spanwatch.store.ledger import Ledger, Shelf
 
+_LONG_STUCK_NS = 6 * 3600 * SECOND_NS  # a sound anemometer in whole m/s may hold one for less
+
 
 def exposures(ledger: Ledger, suspender_id: str) -> Shelf:
     """One record, under the key 0: the suspender's exposure at the last assessment, or None."""
@@ -56,7 +58,10 @@ def build_status(config: Config, rules: dict[str, Rules], ledger: Ledger) -> Sta
             )
             figures["provisional"] = _loads_are_brief(config, status)
     wind = config.load_sensor("wind")
-    is_doubtful = wind and any(not run["left_out"] for run in loads.wind[wind.id]["stuck"])
+    is_doubtful = wind and any(
+        not run["left_out"] and parse_time(run["last"]) - parse_time(run["first"]) >= _LONG_STUCK_NS
+        for run in loads.wind[wind.id]["stuck"]
+    )
     for name, (figures, exposure) in found.items():
         if is_doubtful and figures["rate_method"] == "scenarios":
             figures["caveats"].append("wind_stuck")

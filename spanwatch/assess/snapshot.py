@@ -30,6 +30,7 @@ def read_status(config: Config) -> Status:
             stored, alerts = ledger.get(_DOCUMENT), active_alerts(ledger)
     status: Status = stored["status"] if stored else _never_assessed(config)
     status["alerts"] = alerts
+    _add_new_suspenders(config, status)
     if stored and stored["written_ns"] != last_write_ns(config.store.path):
         status["out_of_date"].append("Data has arrived since the last assessment.")
     if stored and stored["settings"] != _fingerprint(config):
@@ -91,11 +92,17 @@ def blank_status(config: Config) -> Status:
     }
 
 
-def _never_assessed(config: Config) -> Status:
-    from spanwatch.assess.figures import unknown
+def _add_new_suspenders(config: Config, status: Status) -> None:
+    """One that was added since the last assessment is shown as unknown, not left out."""
+    assessed = status["suspenders"]
+    if new := [each for each in config.suspenders if each.id not in assessed]:
+        from spanwatch.assess.figures import unknown, worst_first
 
+        status["suspenders"] = worst_first(assessed | {each.id: unknown(each) for each in new})
+
+
+def _never_assessed(config: Config) -> Status:
     status = blank_status(config)
-    status["suspenders"] = {suspender.id: unknown(suspender) for suspender in config.suspenders}
     status["out_of_date"].append("Nothing has been assessed yet.")
     return status
 

@@ -57,6 +57,9 @@ def _print_traffic(sensor_id: str, traffic: TrafficStatus) -> None:
     if any(each["weight"] for _, each in classes):
         rows = [(name, *_class_cells(each)) for name, each in classes[:_MOST_CLASSES]]
         print_table(("Class", "Share", "Weight law", "Mean, kN", "SD, kN"), rows, left=(0, 2))
+        for name, each in classes:
+            if each["weight"] and each["weight_reason"]:
+                say(f"  {name}: {each['weight_reason']}")
     elif len(classes) > 1:
         shares = (f"{name} {_percent(each['share'])}" for name, each in classes[:_MOST_CLASSES])
         say(f"  Classes: {', '.join(shares)}.")

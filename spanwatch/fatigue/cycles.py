@@ -53,7 +53,8 @@ class Counting:
         """The same from a histogram, for ranges whose samples are gone."""
         spectrum = spectrum_of(bins, self.mpa_per_value, self.cutoff_mpa)
         moment = spectrum.moment(self.curve.m)
-        return np.array([spectrum.cycles.sum(), moment, spectrum.damage(self.curve)])
+        harmful = spectrum_of(bins, self.mpa_per_value, max(self.cutoff_mpa, self.curve.cutoff_mpa))
+        return np.array([spectrum.cycles.sum(), moment, harmful.damage(self.curve)])
 
 
 @dataclass(frozen=True, eq=False)

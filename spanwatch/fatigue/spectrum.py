@@ -10,6 +10,7 @@ from spanwatch.fatigue.tally import Tally, log_bin, log_bin_edge
 from spanwatch.schemas.arrays import Floats
 
 RANGE_BITS = 4  # 16 bins in every doubling: each is 3 to 6 % wide
+_WIDEST_BIN = 1 + 2**-RANGE_BITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,24 @@ class Spectrum:
 
     def damage(self, curve: Curve) -> float:
         return curve.miner_sum(self.range_mpa, self.cycles)
+
+    def with_damage(self, curve: Curve, damage: float) -> "Spectrum":
+        """With as much of the bin at the curve's cut-off moved across it as gives this damage.
+
+        A bin stands at one range, so it would count whole or not at all.
+        """
+        cut_mpa, lacking = curve.cutoff_mpa, damage - self.damage(curve)
+        edges = (
+            (cut_mpa / _WIDEST_BIN, cut_mpa) if lacking > 0 else (cut_mpa, cut_mpa * _WIDEST_BIN)
+        )
+        near = self.cycles * ((edges[0] <= self.range_mpa) & (self.range_mpa < edges[1]))
+        if not near.any():
+            return self
+        across_mpa = np.array([cut_mpa if lacking > 0 else np.nextafter(cut_mpa, 0)])
+        whole = curve.miner_sum(across_mpa, near.sum()) - curve.miner_sum(self.range_mpa, near)
+        moved = near * min(lacking / whole, 1.0)
+        cycles = np.append(self.cycles - moved, moved.sum())
+        return Spectrum(np.append(self.range_mpa, across_mpa), cycles)
 
     def equivalent_range_mpa(self, m: float) -> float | None:
         return equivalent_range_mpa(self.moment(m), float(self.cycles.sum()), m)

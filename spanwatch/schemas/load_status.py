@@ -57,7 +57,7 @@ class Sector(TypedDict):
 
 class LatestWind(TypedDict):
     time: str
-    """The start of the newest ten-minute window that is at least half measured."""
+    """The start of the newest ten-minute window that is over, or at least half measured."""
     mean_ms: float
     gust_ms: float | None
     direction_deg: float | None
@@ -138,6 +138,7 @@ class ClassStatus(TypedDict):
     share: float
     weight: WeightStatus | None
     weight_reason: str | None
+    """Why there is no law, or what the law leaves out."""
 
 
 class LaneStatus(TypedDict):

@@ -106,6 +106,8 @@ def _weights(sensor: str, fit: TrafficStatus, notes: list[str]) -> dict[str, Wei
             f"Sensor '{sensor}' has no fitted weights for {share:.0%} of its vehicles ({names}): "
             f"{USE_A_FILE}."
         )
+    reasons = {name: fit["classes"][name]["weight_reason"] for name in laws}
+    notes += [f"Class {name}: {reason}" for name, reason in reasons.items() if reason]
     heaviest = max(laws, key=lambda name: laws[name].mean_kn)
     if unweighed:
         notes.append(

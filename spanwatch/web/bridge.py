@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from spanwatch.assess.figures import unknown, worst_first
+from spanwatch.assess.figures import unknown
 from spanwatch.assess.outlook import Outlook
 from spanwatch.assess.snapshot import read_status
 from spanwatch.assess.views import outlook_of, thinned_history_of
@@ -38,7 +38,7 @@ def bridge_view(config: Config, chosen: str | None = None, *, every: bool) -> di
 
     Its `details` start with the chosen suspender, or else the worst. With `every`, all follow.
     """
-    status = _with_new_suspenders(config, read_status(config))
+    status = read_status(config)
     verdicts = {name: verdict(config, status, name) for name in status["suspenders"]}
     known = [name for name, each in status["suspenders"].items() if each["damage"] is not None]
     names = list(dict.fromkeys(name for name in (chosen, *known, *verdicts) if name in verdicts))
@@ -66,14 +66,6 @@ def bridge_view(config: Config, chosen: str | None = None, *, every: bool) -> di
         "profile_chart": lambda traffic: load_charts.profile_chart(traffic, site.timezone),
         "weight_charts": load_charts.weight_charts,
     }
-
-
-def _with_new_suspenders(config: Config, status: Status) -> Status:
-    """One that was added since the last assessment is shown as unknown, not left out."""
-    assessed = status["suspenders"]
-    new = {each.id: unknown(each) for each in config.suspenders if each.id not in assessed}
-    status["suspenders"] = worst_first(assessed | new)
-    return status
 
 
 @contextmanager

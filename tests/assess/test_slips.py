@@ -45,6 +45,16 @@ def test_a_forecast_that_rests_on_a_stuck_anemometer_says_so(tmp_path, is_stuck)
     assert ("wind_stuck" in figures["caveats"]) == is_stuck
 
 
+def test_a_suspender_that_is_not_yet_assessed_is_listed_as_unknown(tmp_path):
+    assessed(tmp_path, signal([0, 40] * 50))
+    new = '[[suspender]]\nid = "NEW"\nsensor = "G"\ncurve = "dnv:{}"'
+    bridge(tmp_path, more=new.format("D"))
+    status = run("status", "--json", "--config", tmp_path / "bridge.toml").json
+    assert status["suspenders"]["NEW"]["state"] == "unknown"
+    bridge(tmp_path, more=new.format("Z"))
+    assert "suspender 'NEW', curve:" in run("status", "--config", tmp_path / "bridge.toml").err
+
+
 def test_an_audit_of_nothing_claims_no_agreement(tmp_path):
     bridge(tmp_path)
     printed = run("audit", "--config", tmp_path / "bridge.toml").out

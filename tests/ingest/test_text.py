@@ -257,7 +257,8 @@ def table(header, form):
         ('"SG1" "SG2"', '"{n}" {a} {b}', None),
         ('"SG1","SG2"', '"{n}",{a},{b}', None),
         ('"SG1"\t"SG2"', '"{n}0"\t{a}\t{b}', None),
-        ('"SG1","SG2","late"', '"{n}",{a},{b},', None),
+        ('"SG1","SG2","late"', '"{n}",{a},{b},', "first"),
+        ('"Point","SG1","SG2"', '"{n}",{a},{b},', None),
         ('"id" "SG1" "SG2"', '"{n}" {n} {a} {b}', None),
         ('"SG1" "time" "SG2"', '"{n}" {a} {t} {b}', None),
         ('"SG1" "SG2" "date" "time"', '"{n}" {a} {b} {t}', None),
@@ -351,3 +352,21 @@ def test_a_last_line_with_no_end_is_read_unless_it_looks_cut(
     result = site.ingest(f"time,SG1\n{rows}1710403280,{last}")
     assert site.values() == [float(cell) for cell in cells + [last] * (not is_cut)]
     assert "cut short" in result.err and "line 82" in result.err if is_cut else result.err == ""
+
+
+def test_an_occasional_last_column_among_spaces_loses_no_row(tmp_path):
+    site = Site(tmp_path)
+    result = site.ingest(table("time SG1 Temp", "{t} {a}").replace("404.1\n", "404.1 12.5\n"))
+    assert site.values() == FIRST and "taken to be the first" in result.err
+
+
+@pytest.mark.parametrize("values", [[100, 250, 120, 300, 110, 280, 20], [12.5, 37.5] * 20 + [200]])
+def test_a_whole_last_value_needs_no_line_end(tmp_path, values):
+    site = Site(tmp_path)
+    result = site.ingest("\n".join(map(str, ["SG1", *values])), *BY_RATE)
+    assert (site.values(), result.err) == (values, "")
+
+
+def test_a_date_as_a_number_is_no_signal(tmp_path):
+    path = write(tmp_path / "data.csv", table("Date_local,SG1", "20250314,{a}"))
+    assert list(run("count", path, "--json").json["channels"]) == ["SG1"]

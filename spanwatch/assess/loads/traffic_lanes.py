@@ -12,7 +12,7 @@ from spanwatch.schemas.arrays import Floats, Ints, Mask
 from spanwatch.schemas.times import WINDOWS_PER_DAY
 
 SOURCES = ("counted", "single")
-_LONGEST_EMPTY = WINDOWS_PER_DAY // 2  # a quiet lane may have no row all night
+_LONGEST_EMPTY = WINDOWS_PER_DAY  # a lane may be open only in the peak hour
 _LEAST_LANE_SHARE = 0.001  # a lane with fewer vehicles is a slip of the sensor
 
 

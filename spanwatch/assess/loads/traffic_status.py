@@ -35,6 +35,7 @@ _UNCLASSIFIED = "unclassified"
 _HISTOGRAM_BINS = 30
 
 _Table = dict[tuple[str, str], float]  # vehicles by lane and class
+_WORST_SPREAD = 1.5  # of the weights, over that of their law
 
 
 def traffic_status(total: Summary, rules: Rules, habits: Habits, windows: Shelf) -> TrafficStatus:
@@ -146,6 +147,10 @@ def _weight(bins: Tally | None) -> tuple[WeightStatus | None, str | None]:
         "bic": fit.bic,
         "histogram": _histogram(sample, fit.law),
     }
+    if (sd_kn := sample.moments(sample.values)[1]) > _WORST_SPREAD * fit.law.sd_kn:
+        return status, (
+            f"The law leaves out a few far heavier vehicles: with them the SD is {sd_kn:.3g} kN."
+        )
     return status, None
 
 

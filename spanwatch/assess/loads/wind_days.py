@@ -42,8 +42,8 @@ class WindWindows:
 
     @property
     def long_enough(self) -> Ints:
-        """The places of those that pass for a ten-minute mean, as a few samples do not."""
-        return np.flatnonzero(2 * self.seconds >= _WINDOW_S)
+        """The places of all but a last one that has only begun, and is no ten-minute mean yet."""
+        return np.arange(len(self.seconds) - (2 * self.seconds[-1] < _WINDOW_S))
 
 
 def habits_of(total: Summary) -> Habits:

@@ -74,6 +74,8 @@ def is_time(column: Column) -> bool:
         return column.kind != "empty" and column.unit == "s" and _rises(column)
     if column.kind == "text" or time_unit(column.unit) or unix_unit(column):
         return True
+    if all(re.fullmatch(r"(19|20)\d{6}", cell) for cell in column.sample if cell):  # YYYYMMDD
+        return True
     # A signal's name may hold a word for time too, so the values have their say.
     if only_sounds_like_time(bare):
         return _ticks(column)

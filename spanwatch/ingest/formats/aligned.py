@@ -110,6 +110,12 @@ def measured(layout: Layout, lines: Sequence[str]) -> tuple[Layout, Ruler | None
         whole = [(line, row) for line, row in rows if len(row) == width]
         kinds: list[Kind] = [usual_kind([row[at] for _, row in whole[:30]]) for at in range(width)]
         needed = max((at + 1 for at in range(width) if kinds[at] != "text"), default=0)
+        # Short rows that are common, and show no place for a blank cell, lack their last cells.
+        bare = Counter(len(row) for line, row in rows if "  " not in f"{line} ".expandtabs())
+        if usual := [each for each in bare if each < needed and bare[each] * 5 > len(rows)]:
+            needed = min(usual)
+            doubt = f"Many rows have only {needed} cells, which were taken to be the first."
+            layout = replace(layout, doubt=doubt)
         ruler = Ruler([line for line, _ in whole], needed)
         if not all(_REMARK.fullmatch(name) for name in layout.names[width:]):
             doubt = (

@@ -8,6 +8,7 @@ from spanwatch.ingest.cells import TIME_KINDS, kind_of, to_number
 from spanwatch.ingest.table import Column
 
 _FIXED_FORM_ROWS = 30  # fewer may all have the same number of decimals by chance
+_FEWEST_TO_JUDGE = 10
 
 
 def looks_cut(cell: str, above: Sequence[str], column: Column) -> bool:
@@ -23,8 +24,11 @@ def looks_cut(cell: str, above: Sequence[str], column: Column) -> bool:
     if _tail(cell) >= max(tails) > 0:
         return False
     if len(above) >= _FIXED_FORM_ROWS and len(tails) == 1 and _tail(cell) < min(tails):
-        return True
-    near = above[-20:]
+        size, *sizes = (abs(to_number(each, column.decimal) or 0) for each in (cell, *above))
+        if size <= max(sizes):  # lost decimals make no value larger
+            return True
+    if len(near := above[-20:]) < _FEWEST_TO_JUDGE:
+        return False
     return len(cell) < median(map(len, near)) and _is_stump(cell, near, column.decimal)
 
 
@@ -39,5 +43,5 @@ def _is_stump(cell: str, near: Sequence[str], decimal: str) -> bool:
     low, high = min(sizes), max(sizes)
     if any("e" in each.lower() for each in near) and size > 2 * high:
         return True
-    has_lost_decimals = low - 1 < size < low - (high - low) and len(near) > 2
+    has_lost_decimals = low - 1 < size < low - (high - low)
     return has_lost_decimals or (not _tail(cell) and 1 <= size < min(low / 2, high / 5))

@@ -33,7 +33,8 @@ def with_names_placed(layout: Layout, lines: Sequence[str], rows: Sequence[Row])
     if len(rows[layout.names_row]) >= len(rows[places[0]]):  # it has an empty cell for the last
         return layout
     if layout.width == count:  # the rows end in a separator, or in a column that is empty so far
-        return _moved(layout) if is_numbered and not is_own else layout
+        is_moved = is_numbered and not is_own and _names_a_signal(names)
+        return replace(_moved(layout), doubt=_doubt("first")) if is_moved else layout
     if is_numbered or _starts_past(header, body):
         return _moved(layout)
     first, second = ([rows[at][column].strip() for at in places] for column in (0, 1))
@@ -41,12 +42,15 @@ def with_names_placed(layout: Layout, lines: Sequence[str], rows: Sequence[Row])
         return layout
     is_label = _runs(first) or (usual_kind(first) == "text" and len(set(first)) == len(first))
     is_moved = _counts(first) or (is_label and (count == 1 or _names_a_signal(names)))
-    doubt = (
-        f"The header has one name too few, so the {'first' if is_moved else 'last'} column was "
-        "taken to have none. If that is wrong, add the name, or give --header-line 0 and the "
-        "columns' numbers."
-    )
+    doubt = _doubt("first" if is_moved else "last")
     return replace(_moved(layout) if is_moved else layout, doubt=doubt)
+
+
+def _doubt(which: str) -> str:
+    return (
+        f"The header has one name too few, so the {which} column was taken to have none. If that "
+        "is wrong, add the name, or give --header-line 0 and the columns' numbers."
+    )
 
 
 def _moved(layout: Layout) -> Layout:

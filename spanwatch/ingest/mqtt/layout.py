@@ -15,7 +15,10 @@ _TIME_KEYS = ("time", "timestamp", "_time", "ts", "datetime", "date_time", "t")
 _RATE_KEYS = ("rate_hz", "sample_rate", "rate")
 _VALUE_KEYS = ("values", "value")
 _VALUE_ROLES = {"wind": "speed", "traffic": "count"}
-_LIKE_A_COUNT = re.compile(r"count(?!ry|y)|vol(?!t)|total|flow|vehicles|quantity|qty|^n$")
+_LIKE_A_COUNT = re.compile(
+    r"(?:(?:traffic|veh|vehicles?|total|hourly|num|n)[ _-]?)?"
+    r"(?:counts?|vol|volume|total|flow|vehicles|quantity|qty|n)"
+)
 
 
 @dataclass(frozen=True)
@@ -50,13 +53,17 @@ def find_layout(
     exact = set(keys)
     chosen = _chosen(listeners, everyone, named, measurement)
     targets = [target for sensor in chosen if (target := _target(sensor, chosen, written, exact))]
-    targets += _guests(everyone, listeners, exact.difference(*(each.keys for each in targets)))
+    # Only a row keyed by its own sensor's name shows that its other keys are names too.
+    is_row = any(each.keys == (str(each.sensor.column or each.sensor.id),) for each in targets)
+    is_row = is_row and named is None and not any(measurement == each.id for each in listeners)
+    unread = exact.difference(*(each.keys for each in targets))
+    targets += [g for g in _guests(everyone, listeners, unread) if is_row or not g.sensor.column]
     if not targets:
         raise PayloadError(_nothing_to_read(chosen, list(written.values())))
     used = {key for target in targets for key in target.keys}
     free = {folded: key for folded, key in written.items() if key not in used}
     is_bare_vehicle = any(set(target.roles) <= {"lane", "class"} for target in targets)
-    if is_bare_vehicle and (count := next(filter(_LIKE_A_COUNT.search, free), None)):
+    if is_bare_vehicle and (count := next(filter(_LIKE_A_COUNT.fullmatch, free), None)):
         raise PayloadError(
             f"its key {shown(free[count])} looks like a count, and the record would pass for one "
             "vehicle: name the key in the sensor's `columns`"

@@ -145,7 +145,7 @@ def _vehicles() -> list[Json]:
         Column("distribution", "Law"),
         Column("mean_kn", "Mean", kilonewtons),
         Column("sd_kn", "Deviation", kilonewtons),
-        Column("weight_reason", "Why no law", styles.LONG_TEXT),
+        Column("weight_reason", "Remark", styles.LONG_TEXT),
     ]
     weights = Source(m.WEIGHTS, (*_traffic(m.WEIGHTS).conditions, chosen("class", "class")))
     return [

@@ -45,6 +45,11 @@ def test_a_storm_inside_one_upload_is_told_and_then_clears(blow):
     assert blow(4800, 600, [12]) == {}
 
 
+def test_short_bursts_raise_the_alert_too(blow):
+    blow(0, 1, [35, 36] * 60)
+    assert blow(600, 1, [35, 36] * 60) == {"wind_limit": 35.5}
+
+
 def test_a_storm_of_last_week_is_not_told(blow):
     assert "wind_limit" not in blow(0, 600, [35, 10], now_s=7 * 86_400)
 

@@ -39,6 +39,12 @@ def test_a_lane_or_class_with_no_row_for_an_empty_interval_is_empty(tmp_path):
     assert status["vehicles_per_day"] == pytest.approx(7200 + 14 * 50 + 1)
 
 
+def test_a_lane_that_opens_only_in_the_peak_is_not_made_up(tmp_path):
+    peak = HOURS[np.isin(HOURS / 3600 % 24, [7, 8, 9])]
+    status = status_of(tmp_path, counts(HOURS, 100, "1"), counts(peak, 600, "2"))
+    assert status["vehicles_per_day"] == pytest.approx(4200)
+
+
 def test_a_renamed_lane_is_not_counted_twice(tmp_path):
     old = [counts(HOURS[:48], 300, lane) for lane in "12"]
     new = [counts(HOURS[48:], 300, lane) for lane in "AB"]

@@ -92,3 +92,10 @@ def test_a_vehicle_with_a_bad_weight_has_still_crossed(tmp_path):
     assert (results.traffic["T"]["vehicles"], results.sensors["T"]["rejected"]) == (5, 3)
     assert classes["V1"]["weight"] is None and "not 1" in classes["V1"]["weight_reason"]
     assert classes["unclassified"]["share"] == 0.2
+
+
+def test_heavy_vehicles_too_few_for_a_peak_are_named(tmp_path):
+    rng = np.random.default_rng(1)
+    weights = np.append(rng.lognormal(2.7, 0.2, 1492), rng.normal(500, 30, 8))
+    status = Site(tmp_path).tick(vehicles(np.arange(1500) * 60.0, axles=2, weight=weights))
+    assert f"SD is {weights.std():.3g} kN" in status.traffic["T"]["classes"]["2"]["weight_reason"]

@@ -60,6 +60,7 @@ READ = [
     ("spanwatch/A", T | {"value": 1, "unit": "N/mm2"}, {"A": [(0, 1)]}),
     ("spanwatch/A", T | {"A": 1, "B": 2, "D": 3}, {"A": [(0, 1)], "B": [(0, 2)]}),
     ("spanwatch/A", T | {"A": 1, "Strain(4)": 2, "ch1": 3}, {"A": [(0, 1)], "F": [(0, 2)]}),
+    ("spanwatch/A", T | {"value": 1, "Strain(4)": 2}, {"A": [(0, 1)]}),
     ("spanwatch/A", f"m value=1,simulated=false {START_NS}", {"A": [(0, 1)]}),
     ("spanwatch/A", [T | {"value": 1}, T | {"value": 1}], {"A": [(0, 1), (0, 1)]}),
     ("spanwatch/B", T | {"values": [1, 2]}, {"B": [(0, 1), (20, 2)]}),
@@ -123,6 +124,7 @@ REFUSED = [
     ("spanwatch/A", T | {"value": 1, "sensor": "B"}, "names the sensor 'B'"),
     ("spanwatch/A", T | {"value": 1, "simulated": True}, "simulated"),
     ("spanwatch/A", f"B value=1 {START_NS}", "the sensor 'B', which is not"),
+    ("spanwatch/A", T | {"sensor": "A", "Strain(4)": 2}, "hold no measurement"),
     ("spanwatch/A", {"time": 202503010830, "value": 1}, "YYYYMMDDhhmm"),
     ("spanwatch/T", T | {"class": "V7", "Volume": 312}, "'Volume' looks like a count"),
     ("spanwatch/A", {"time": None, "value": 1}, "its time"),
@@ -170,6 +172,12 @@ def test_one_message_never_overwrites_itself_in_silence(sensor, first, second):
     [batch], [refusal] = decode(message(f"spanwatch/{sensor}", [T | first, T | second]))
     assert len(batch.time_ns) == len(first.get("values", [1]))
     assert refusal.reason.startswith(f"record 2: an earlier record has another value of {sensor}")
+
+
+@pytest.mark.parametrize("key", ["axle_count", "total_length", "counter_id", "speed"])
+def test_a_vehicle_may_carry_other_keys(key):
+    [batch], refusals = decode(message("spanwatch/T", T | {"class": "V7", key: 5}))
+    assert batch.vehicle_class.tolist() == ["V7"] and not refusals
 
 
 def test_lanes_and_vehicles_may_share_a_stamp():
