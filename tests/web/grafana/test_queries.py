@@ -16,7 +16,7 @@ DASHBOARDS = ("overview", "suspender", "loads", "health")
 MAY_BE_EMPTY = {
     "50-year speed",
     "Why no Weibull fit",
-    "Why no law",
+    "Remark",
     "Its caveats",
     "Settings not applied",
     "Last day's damage to usual",
