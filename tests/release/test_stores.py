@@ -3,14 +3,16 @@
 import gzip
 import json
 import shutil
+import time
 from contextlib import closing
+from datetime import datetime
 
 import pytest
 
 from spanwatch.assess.alerts.outbox import pending_count
 from spanwatch.ingest.positions import Positions
 from spanwatch.schemas.config import load_config
-from spanwatch.schemas.times import DAY_NS
+from spanwatch.schemas.times import DAY_NS, SECOND_NS
 from spanwatch.store.influx.connection import Connection
 from spanwatch.store.journal import Journal
 from tests.release.sample import DAYS, STORES, records_digest
@@ -60,14 +62,25 @@ def test_every_record_is_there(old):
     assert audit["suspenders"]["S1"]["windows_without_samples"] > 0
 
 
-def test_alerts_and_the_state_of_the_service_are_there(old):
+def alerts_of(status):
+    return {(alert["rule"], alert["subject"], alert["since"]) for alert in status["alerts"]}
+
+
+def set_clock(monkeypatch, recorded, days_later):
+    """Alerts come and go by the clock, so a test of them says when the store is opened."""
+    now_ns = int(datetime.fromisoformat(recorded["assessed_at"]).timestamp() + 60) * SECOND_NS
+    monkeypatch.setattr(time, "time_ns", lambda: now_ns + days_later * DAY_NS)
+
+
+@pytest.mark.parametrize(("days_later", "cleared"), [(0, set()), (3650, {"refused"})])
+def test_alerts_and_the_state_of_the_service_are_there(old, monkeypatch, days_later, cleared):
     config, expected = old
-    then, now = (
-        {(alert["rule"], alert["subject"], alert["since"]) for alert in status["alerts"]}
-        for status in (expected["status"], run("assess", "--json").json)
-    )
-    assert then
-    assert then <= now
+    set_clock(monkeypatch, expected["status"], days_later)
+    then = alerts_of(expected["status"])
+    assert {"damage", "silence", "refused"} <= {rule for rule, _, _ in then}
+    assert alerts_of(run("status", "--json").json) == then
+    standing = alerts_of(run("assess", "--json").json)
+    assert standing == {alert for alert in then if alert[0] not in cleared}
     with Journal(config.store.path) as journal, closing(Positions(config.store.path)) as positions:
         assert pending_count(journal) > 0
         assert journal.trouble("refused").total == 1
