@@ -5,14 +5,13 @@ import json
 import shutil
 import time
 from contextlib import closing
-from datetime import datetime
 
 import pytest
 
 from spanwatch.assess.alerts.outbox import pending_count
 from spanwatch.ingest.positions import Positions
 from spanwatch.schemas.config import load_config
-from spanwatch.schemas.times import DAY_NS, SECOND_NS
+from spanwatch.schemas.times import DAY_NS, SECOND_NS, parse_time
 from spanwatch.store.influx.connection import Connection
 from spanwatch.store.journal import Journal
 from tests.release.sample import DAYS, STORES, records_digest
@@ -68,7 +67,7 @@ def alerts_of(status):
 
 def set_clock(monkeypatch, recorded, days_later):
     """Alerts come and go by the clock, so a test of them says when the store is opened."""
-    now_ns = int(datetime.fromisoformat(recorded["assessed_at"]).timestamp() + 60) * SECOND_NS
+    now_ns = parse_time(recorded["assessed_at"]) + 60 * SECOND_NS
     monkeypatch.setattr(time, "time_ns", lambda: now_ns + days_later * DAY_NS)
 
 
